@@ -1,0 +1,68 @@
+"""A checked conic problem."""
+
+from typing import Any
+
+from pysosdt.conic.inputs import as_matrix, as_vector
+from pysosdt.conic.layout import Layout
+from pysosdt.errors import InputError
+
+
+class Problem:
+    """A conic problem in SeDuMi's form, with its sizes and values checked.
+
+    ::
+
+        primal:  minimise  real(c'x)  subject to  A x = b,  x in K
+        dual:    maximise  real(b'y)  subject to  c - A'y in the dual cone of K
+
+    Parameters
+    ----------
+    A : (m, n) array_like or sparse matrix
+        One row for each equation. Only the real part of an equation counts, unless ``K.ycomplex``
+        lists it.
+    b : (m,) array_like
+    c : (n,) array_like
+    K : dict or struct
+        The cones, in the order that they take in x: ``f`` free and ``l`` nonnegative entries; lists
+        of sizes ``q`` (Lorentz), ``r`` (rotated Lorentz), ``s`` (PSD, all entries by columns) and
+        ``z`` (Hermitian PSD); then ``diag``, a list of matrices C, each of which adds the entries
+        ``diag(C X C')`` for some PSD X. ``diagcost`` lists matrices D that add ``trace(D X)`` to the
+        cost. ``scomplex``, ``xcomplex`` and ``ycomplex`` are 1-based lists of the complex blocks of
+        ``s``, entries of x and equations.
+
+    Attributes
+    ----------
+    A : scipy.sparse.csc_array
+    b, c : ndarray
+    K : mapping
+        Copies of the arguments. Fields of K also read as attributes.
+
+    Raises
+    ------
+    InputError
+        If sizes disagree, a value is NaN or Inf, or K is invalid.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> ps.Problem([[1, 1]], [1], [1, 2], {"l": 2})
+    Problem(1 equations, 2 variables, K(l=2))
+    """
+
+    def __init__(self, A: Any, b: Any, c: Any, K: Any) -> None:
+        self.K = Layout.parse(K)
+        self.A = as_matrix(A, "A")
+        self.b = as_vector(b, "b")
+        self.c = as_vector(c, "c")
+        m, n = self.A.shape
+        if len(self.b) != m:
+            raise InputError(f"b has {len(self.b)} entries, but A has {m} equations; they must agree")
+        if len(self.c) != n:
+            raise InputError(f"c has {len(self.c)} entries, but A has {n} variables; they must agree")
+        if self.K.size != n:
+            raise InputError(f"K adds up to {self.K.size} variables, but A has {n}; they must agree")
+        if self.K.ycomplex and self.K.ycomplex[-1] > m:
+            raise InputError(f"K.ycomplex must hold indices from 1 to {m}, not {self.K.ycomplex[-1]}")
+
+    def __repr__(self) -> str:
+        return f"Problem({len(self.b)} equations, {len(self.c)} variables, {self.K})"
