@@ -1,0 +1,5 @@
+"""Discrete transforms, and the semidefinite representations of nonnegative polynomials built on them."""
+
+from pysosdt.transforms.orthonormal import OrthonormalBasis
+
+__all__ = ["OrthonormalBasis"]
