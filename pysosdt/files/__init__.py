@@ -1,0 +1,1 @@
+"""MAT, Octave and SDPA files, to and from `Problem`."""

@@ -1,0 +1,152 @@
+"""Read sparse SDPA files.
+
+A file states ``max <F0, Y>`` subject to ``<Fi, Y> = b[i]`` with Y positive semidefinite. As in SeDuMi's
+``fromsdpa``, Fi becomes row i of A and -F0 becomes c, so the optimum changes sign.
+"""
+
+import io
+import itertools
+import os
+import re
+from collections.abc import Iterator
+from typing import NoReturn
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.problem import Problem
+from pysosdt.errors import InputError
+from pysosdt.files.limits import Budget
+from pysosdt.files.source import opened, plain_text, read_all
+
+_COMMENT = re.compile(rb'["*#%].*')
+_LINE = re.compile(rb"\S.*")
+_NUMBER = re.compile(rb"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?")
+_START = re.compile(rb'(?:[\s{(]++|["*#%].*+)*+\+?\d')
+# Punctuation separates numbers, and Fortran writes exponents with a D.
+_PLAIN = bytes.maketrans(b"{}(),;=dD", b"       ee")
+
+
+def read_sdpa(path: str | os.PathLike[str]) -> Problem:
+    """Read a sparse SDPA file, gzipped or not.
+
+    Diagonal and 1-by-1 blocks move to the front as ``K.l``, the rest form ``K.s`` with both triangles
+    filled, and repeated entries add.
+    """
+    budget = Budget()
+    with opened(path, budget) as stream:
+        return parse(plain_text(read_all(stream, budget)), budget)
+
+
+def recognises(text: bytes) -> bool:
+    """Whether the first thing after the comments is a number."""
+    return _START.match(text) is not None
+
+
+def parse(text: bytes, budget: Budget) -> Problem:
+    """Build the problem that SDPA text states."""
+    reader = _Reader(text)
+    m = reader.count("the number of constraints", least=0)
+    sizes = reader.numbers(reader.count("the number of blocks", least=1), "the block sizes")
+    if ((sizes % 1 != 0) | (sizes == 0)).any():
+        reader.fail("the block sizes must be whole numbers other than 0")
+    budget.reserve(2 * sum(k * k if k > 0 else -k for k in map(int, sizes)), "a problem with these blocks")
+    b = reader.numbers(m, "the objective vector")
+    budget.reserve(5 * text.count(b"\n", reader.position), "a problem with so many entries")
+    sizes = sizes.astype(np.int64)
+    return _assemble(reader.entries(m, sizes), sizes, b)
+
+
+class _Reader:
+    """Reads the header line by line, and then all entries at once."""
+
+    def __init__(self, text: bytes) -> None:
+        self.original = text
+        self.text = _COMMENT.sub(b"", text).translate(_PLAIN)
+        self.position = 0  # the end of the last line read
+
+    def fail(self, rule: str) -> NoReturn:
+        index = self.text.count(b"\n", 0, self.position)
+        line = next(itertools.islice(io.BytesIO(self.original), index, None), b"").strip()
+        shown = line[:40].decode(errors="replace") + "..." * (len(line) > 40)
+        raise InputError(f"SDPA line {index + 1} ({shown!r}): {rule}")
+
+    def lines(self) -> Iterator[list[bytes]]:
+        for line in _LINE.finditer(self.text, self.position):
+            self.position = line.end()
+            yield line[0].split()
+
+    def numbers(self, count: int, what: str) -> np.ndarray:
+        """Read numbers that end a line, but for a label such as "= mDIM". They may span lines."""
+        found: list[bytes] = []
+        lines = self.lines()
+        while len(found) < count:
+            words = next(lines, None)
+            if words is None:
+                raise InputError(f"the SDPA data end before {what} is complete; the file is cut short")
+            leading = list(itertools.takewhile(_NUMBER.fullmatch, words))
+            found += leading
+            if len(found) > count or (len(found) < count and len(leading) < len(words)):
+                self.fail(f"expected {count} number{'s' * (count > 1)} for {what}")
+        values = np.array(found, dtype=float)
+        if not np.isfinite(values).all():
+            self.fail(f"{what} must be finite")
+        return values
+
+    def count(self, what: str, least: int) -> int:
+        (value,) = self.numbers(1, what)
+        if value % 1 or not least <= value < 2**53:
+            self.fail(f"{what} must be a whole number >= {least}")
+        return int(value)
+
+    def entries(self, m: int, sizes: np.ndarray) -> np.ndarray:
+        """Return the checked rows of matrix, block, row, column and value."""
+        if not _LINE.search(self.text, self.position):
+            raise InputError("the SDPA data end before the first matrix entry; the file is cut short")
+        try:
+            table = np.loadtxt(io.BytesIO(self.text[self.position :]), ndmin=2, encoding="ascii")
+        except ValueError:
+            self.fail_at_malformed_entry()
+        if table.shape[1] != 5:
+            self.fail_at_malformed_entry()
+        self.require(np.isfinite(table).all(axis=1), "numbers must be finite")
+        self.require((table[:, :4] == np.floor(table[:, :4])).all(axis=1), "indices must be whole numbers")
+        matrix, block, i, j, _ = table.T
+        self.require((matrix >= 0) & (matrix <= m), f"the matrix number must be from 0 to {m}")
+        self.require((block >= 1) & (block <= len(sizes)), f"the block number must be from 1 to {len(sizes)}")
+        size = sizes[block.astype(np.int64) - 1]
+        inside = (np.minimum(i, j) >= 1) & (np.maximum(i, j) <= abs(size))
+        self.require(inside, "the entry lies outside its block")
+        self.require((size > 0) | (i == j), "the entry lies off the diagonal of a diagonal block")
+        return table
+
+    def fail_at_malformed_entry(self) -> NoReturn:
+        for words in self.lines():
+            if len(words) != 5 or not all(map(_NUMBER.fullmatch, words)):
+                break
+        self.fail("an entry must be five finite numbers: matrix, block, row, column and value")
+
+    def require(self, holds: np.ndarray, rule: str) -> None:
+        if not holds.all():
+            next(itertools.islice(self.lines(), int(holds.argmin()), None), None)
+            self.fail(rule)
+
+
+def _assemble(table: np.ndarray, sizes: np.ndarray, b: np.ndarray) -> Problem:
+    linear = sizes <= 1
+    widths = np.where(linear, abs(sizes), sizes * sizes)
+    order = np.argsort(~linear, kind="stable")
+    starts = np.empty_like(widths)
+    starts[order] = np.cumsum(widths[order]) - widths[order]
+    strides = np.where(linear, 0, sizes)
+
+    matrix, block, i, j = table[:, :4].astype(np.int64).T - 1
+    start, stride, mirrored = starts[block], strides[block], i != j
+    rows = np.concatenate([matrix, matrix[mirrored]])
+    columns = np.concatenate([start + i + stride * j, (start + j + stride * i)[mirrored]])
+    values = np.concatenate([table[:, 4], table[mirrored, 4]])
+
+    n, cost = int(widths.sum()), rows < 0
+    A = sp.csc_array((values[~cost], (rows[~cost], columns[~cost])), shape=(len(b), n))
+    c = np.bincount(columns[cost], -values[cost], minlength=n)
+    return Problem(A, b, c, {"l": widths[linear].sum(), "s": sizes[~linear]})

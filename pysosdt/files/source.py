@@ -1,0 +1,111 @@
+"""Open a file for any of the readers: unpack gzip, decode text, and name the file in errors."""
+
+import codecs
+import gzip
+import io
+import os
+import stat
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pysosdt.errors import InputError
+from pysosdt.files.limits import Budget
+
+# Past GZIP_FLOOR bytes, gzip may expand by GZIP_RATIO at most. Real problems reach 5 to 50.
+GZIP_FLOOR = 2**27
+GZIP_RATIO = 200
+_GZIP_LAYERS = 3
+_GZIP_MAGIC = b"\x1f\x8b"
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def as_path(path: Any) -> Path:
+    """Check a file name."""
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InputError(f"path must be a file name, not {type(path).__name__}")
+    name = os.fsdecode(path)
+    if not name or "\0" in name:
+        raise InputError(f"path must be a file name, not {name!r}")
+    return Path(name)
+
+
+@contextmanager
+def naming(path: Path, action: str) -> Iterator[None]:
+    """Turn whatever goes wrong with a file into a one-line `InputError` that starts with its name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(printable(f"{path}: {error}")) from None
+    except OSError as error:
+        raise InputError(printable(f"{path}: cannot {action} it: {error.strerror or error}")) from error
+    except MemoryError:
+        raise InputError(printable(f"{path}: there is not enough free memory to {action} it")) from None
+
+
+def printable(text: str) -> str:
+    """Escape the line breaks and control codes that names, and damaged files, bring into messages."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+@contextmanager
+def opened(path: Any, budget: Budget) -> Iterator[BinaryIO]:
+    """Yield the unpacked content as a seekable stream."""
+    path = as_path(path)
+    with naming(path, "read"):
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            raise InputError(f"it is a {'folder' if stat.S_ISDIR(mode) else 'pipe or a device'}, not a file")
+        with path.open("rb") as file:
+            yield _gunzip(file, budget) if file.peek(2).startswith(_GZIP_MAGIC) else file
+
+
+def _gunzip(file: BinaryIO, budget: Budget) -> BinaryIO:
+    content = io.BytesIO()
+    try:
+        stream = gzip.GzipFile(fileobj=file)
+        for _ in range(_GZIP_LAYERS - 1):  # Octave's -zip, packed again for download
+            if stream.peek(2).startswith(_GZIP_MAGIC):
+                stream = gzip.GzipFile(fileobj=stream, mode="rb")
+        while chunk := stream.read(2**20):
+            budget.reserve_bytes(len(chunk), "unpacking it")
+            content.write(chunk)
+            if content.tell() > max(GZIP_FLOOR, GZIP_RATIO * file.tell()):
+                raise InputError(
+                    f"it unpacks to over {content.tell() / 1e6:.0f} MB, more than {GZIP_RATIO} times its "
+                    "size; if that is right, unpack it with gunzip first"
+                )
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"its gzip data are damaged or cut short ({error})") from None
+    content.seek(0)
+    return content
+
+
+def read_all(stream: BinaryIO, budget: Budget) -> bytes:
+    """Return the whole content."""
+    budget.reserve_bytes(stream.seek(0, os.SEEK_END), "reading it")
+    stream.seek(0)
+    return stream.read()
+
+
+def plain_text(data: bytes) -> bytes:
+    """Return text with ASCII as itself, no byte-order mark, and LF line ends.
+
+    Only comments and strings hold anything but ASCII, so a legacy code page can stay as it is.
+    """
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    if encoding:
+        data = data.decode(encoding, "replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")  # DOS ends files with Ctrl-Z
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").replace("\N{NO-BREAK SPACE}".encode(), b"  ")
