@@ -1,0 +1,16 @@
+from .calls import sedumi as sedumi
+from .companions import blk2vec as blk2vec
+from .companions import cellK as cellK
+from .companions import eigK as eigK
+from .companions import eyeK as eyeK
+from .companions import fromsdpa as fromsdpa
+from .companions import mat as mat
+from .companions import sedumi_version as sedumi_version
+from .companions import vec as vec
+from .dimacs import dimacserrors as dimacserrors
+from .octave import octave_session as octave_session
+from .octave import run_script as run_script
+from .random_problems import feascpx as feascpx
+from .random_problems import feasreal as feasreal
+from .shim import install_shim as install_shim
+from .shim import shim_path as shim_path
