@@ -1,5 +1,7 @@
 """The local extrema of a trigonometric series in one variable."""
 
+from math import comb
+
 import numpy as np
 import scipy.fft
 from numpy.polynomial import polynomial as power
@@ -8,9 +10,9 @@ from numpy.polynomial import polynomial as power
 # and (pi/4)**18 / 18! is below rounding.
 _CELLS_PER_HARMONIC = 4
 _TAYLOR_TERMS = 18
-# Lobes next to a steep edge are some ten times narrower than the rest, so each cell is searched finely.
-_PROBES_PER_CELL = 32
-_NEWTON_STEPS = 6
+# A cell that may hide several extrema is cut into this many parts.
+_PARTS = 7
+_NEWTON_STEPS = 5
 
 
 def extrema(
@@ -43,12 +45,12 @@ def extrema(
     first, last = round(start / width), round(stop / width)
     taylor = _taylor_series(coefficients, cells)[:, np.arange(first, last + 1) % cells]
 
-    cell, offset = _stationary_points(taylor)
-    angles = (first + cell + offset) * width
+    rounding = np.finfo(float).eps * float(np.abs(coefficients).max())
+    positions, values = _stationary_points(*_isolate(taylor, rounding))
+    angles = (first + positions) * width
     inside = (start < angles) & (angles < stop)
-    cell = np.r_[0, cell[inside], last - first]
-    offset = np.r_[start / width - first, offset[inside], stop / width - last]
-    return np.r_[start, angles[inside], stop], power.polyval(offset, taylor[:, cell], tensor=False)
+    ends = power.polyval([start / width - first, stop / width - last], taylor[:, [0, -1]], tensor=False)
+    return np.r_[start, angles[inside], stop], np.r_[ends[0], values[inside], ends[1]]
 
 
 def _taylor_series(coefficients: np.ndarray, cells: int) -> np.ndarray:
@@ -62,23 +64,52 @@ def _taylor_series(coefficients: np.ndarray, cells: int) -> np.ndarray:
     return scipy.fft.irfft(terms, cells, norm="forward")
 
 
-def _stationary_points(taylor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the cell and the offset in it of each point where the slope changes sign."""
-    slope = taylor[1:] * np.arange(1, _TAYLOR_TERMS)[:, None]
-    probes = np.linspace(-0.5, 0.5, _PROBES_PER_CELL + 1)
-    rising = slope.T @ power.polyvander(probes, len(slope) - 1).T > 0
-    rising[:-1, -1] = rising[1:, 0]  # neighbours must agree on the point that they share
-    cell, probe = np.nonzero(rising[:, :-1] != rising[:, 1:])
+def _zoom_matrices() -> np.ndarray:
+    """Matrix p takes the power series of a cell to that of its part p: ``x = centre[p] + y / parts``."""
+    orders = range(_TAYLOR_TERMS)
+    binomials = np.array([[comb(j, i) / _PARTS**i for j in orders] for i in orders])
+    return binomials * _CENTRES[:, None, None] ** np.maximum(_ORDERS - _ORDERS[:, None], 0)
 
-    slope, starts_rising = slope[:, cell], rising[cell, probe]
-    curvature = slope[1:] * np.arange(1, len(slope))[:, None]
-    low, high = probes[probe], probes[probe + 1]
-    x = (low + high) / 2
+
+_ORDERS = np.arange(_TAYLOR_TERMS)
+_CENTRES = (np.arange(_PARTS) - _PARTS // 2) / _PARTS
+_ZOOM = _zoom_matrices()
+
+
+def _isolate(taylor: np.ndarray, rounding: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cut cells until each has at most one extremum. Return their centres, widths and series, in order.
+
+    No fixed grid would do: lobes beside a steep edge are narrow, and a multiple root splits into a cluster.
+    """
+    centres, width, done = np.arange(taylor.shape[1], dtype=float), 1.0, []
+    while len(centres):
+        reach = np.abs(taylor) * 0.5 ** _ORDERS[:, None]  # the most that each term adds within the cell
+        monotone = reach[1] > _ORDERS[2:] @ reach[2:]
+        nearly_parabolic = reach[2] > 2 * (_ORDERS * (_ORDERS - 1))[3:] @ reach[3:]
+        simple = monotone | nearly_parabolic | ~(reach[1:].sum(axis=0) > rounding)
+        done.append((centres[simple], np.full(simple.sum(), width), taylor[:, simple]))
+        centres = (centres[~simple] + width * _CENTRES[:, None]).ravel()
+        taylor = np.hstack(_ZOOM @ taylor[:, ~simple])
+        width /= _PARTS
+    centres, widths, taylor = (np.hstack(parts) for parts in zip(*done, strict=True))
+    order = centres.argsort()
+    return centres[order], widths[order], taylor[:, order]
+
+
+def _stationary_points(
+    centres: np.ndarray, widths: np.ndarray, taylor: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the position and the value of each point where the slope changes sign."""
+    slope = taylor[1:] * _ORDERS[1:, None]
+    # Each border is read from one side only, so that neighbours agree on it.
+    rising = np.r_[(-0.5) ** _ORDERS[:-1] @ slope, 0.5 ** _ORDERS[:-1] @ slope[:, -1]] > 0
+    turns = np.flatnonzero(rising[:-1] != rising[1:])
+    slope = slope[:, turns]
+    curvature = slope[1:] * _ORDERS[1:-1, None]
+    x = np.zeros(len(turns))
     for _ in range(_NEWTON_STEPS):
-        value = power.polyval(x, slope, tensor=False)
-        before = (value > 0) == starts_rising
-        low, high = np.where(before, x, low), np.where(before, high, x)
+        powers = power.polyvander(x, len(slope) - 1).T
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            newton = x - value / power.polyval(x, curvature, tensor=False)
-        x = np.where(np.isfinite(newton), np.clip(newton, low, high), (low + high) / 2)
-    return cell, x
+            step = np.sum(slope * powers, axis=0) / np.sum(curvature * powers[:-1], axis=0)
+        x = np.clip(x - np.nan_to_num(step), -0.5, 0.5)
+    return centres[turns] + widths[turns] * x, power.polyval(x, taylor[:, turns], tensor=False)

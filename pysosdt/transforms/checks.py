@@ -36,3 +36,14 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
     if array.item() % 1 or array.item() < least:
         raise InputError(f"{name} must be a whole number >= {least}, not {array.item():g}")
     return int(array.item())
+
+
+def as_interval(start: Any, stop: Any) -> tuple[float, float]:
+    """Return the ends of an interval that is not empty. They may be infinite."""
+    ends = [np.asarray(start), np.asarray(stop)]
+    if any(end.size != 1 or end.dtype.kind not in "iuf" for end in ends):
+        raise InputError("start and stop must each be one real number")
+    start, stop = (float(end.item()) for end in ends)
+    if not start < stop:
+        raise InputError(f"start must be less than stop, but the interval is [{start:g}, {stop:g}]")
+    return start, stop

@@ -1,0 +1,173 @@
+"""Spectral factorization on the unit circle."""
+
+from typing import Any
+
+import numpy as np
+import scipy.fft
+import scipy.linalg
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pysosdt.conic.inputs import as_vector
+from pysosdt.conic.threads import single_threaded
+from pysosdt.errors import InputError
+from pysosdt.polynomials.extrema import extrema
+
+_EPS = float(np.finfo(float).eps)
+# A dip of this size, relative to the peak, can come from a solver's tolerance. A deeper one is an error.
+_DEEPEST_DIP = 1e-7
+# How far the spectrum must clear zero, in units of its rounding error. The first nearly always serves.
+_MARGINS = (8, 128, 2048, 32768)
+_MAX_STEPS = 70
+
+
+def spectral_factor(r: Any) -> np.ndarray:
+    """Return the minimum-phase sequence whose autocorrelation is r.
+
+    Parameters
+    ----------
+    r : (n + 1,) array_like
+        Lags 0 to n, real or complex. The spectrum ``r[0] + 2 real(sum_k r[k] exp(-1j k w))`` must
+        be nonnegative, and may touch zero. If it dips below zero by less than 1e-7 of its peak,
+        ``r[0]`` is raised by the depth of the dip.
+
+    Returns
+    -------
+    h : (n + 1,) ndarray
+        ``np.correlate(h, h, "full")[n:] == r`` to rounding, ``h[0] > 0``, and no root of h lies
+        outside the unit circle. It is real if r is.
+
+    Raises
+    ------
+    InputError
+        If the spectrum is negative. The message gives the frequency and the value.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> ps.spectral_factor([5, 2]).round(12)
+    array([2., 1.])
+    """
+    r = as_vector(r, "r")
+    if r.size == 0:
+        raise InputError("r is empty; it must hold lags 0 to n")
+    scale = np.abs(r).max()
+    if scale == 0:
+        return r
+    if abs(r[0].imag) > _DEEPEST_DIP * scale:
+        raise InputError(f"r[0] must be real, as it is lag 0 of an autocorrelation, not {r[0]:.6g}")
+    lags = np.trim_zeros(r if r.imag.any() else r.real, "b") / scale
+    lags[0] = lags[0].real
+    h = np.zeros_like(r)
+    with single_threaded():
+        h[: len(lags)] = np.sqrt(scale) * _factor(lags, _lowest_value(lags, scale))
+    return h
+
+
+def _lowest_value(r: np.ndarray, scale: float) -> float:
+    """Return the minimum of the spectrum, or raise if it is clearly negative."""
+    angles, values = extrema(np.r_[r[0], 2 * r[1:]], -np.pi if np.iscomplexobj(r) else 0, np.pi)
+    lowest = values.argmin()
+    if values[lowest] < -_DEEPEST_DIP * values.max():
+        raise InputError(
+            f"r is not an autocorrelation of lags 0 to n: its spectrum is {scale * values[lowest]:.6g} "
+            f"at {angles[lowest]:.6g} rad/sample, and must be nonnegative"
+        )
+    return values[lowest]
+
+
+def _factor(r: np.ndarray, lowest: float) -> np.ndarray:
+    """Factor r after the least lift that lets Newton's method converge: it stalls on any dip below zero."""
+    for margin in _MARGINS:
+        lifted = r.copy()
+        lifted[0] += max(0.0, margin * _EPS * float(np.linalg.norm(r)) - lowest)
+        h = _wilson(lifted, _cepstral_start(lifted))
+        if h is not None:
+            return h
+    raise ArithmeticError("the spectral factorization did not converge")
+
+
+def _response(h: np.ndarray, size: int) -> np.ndarray:
+    """Sample ``sum_k h[k] exp(-1j k w)`` on the circle; only on its upper half if h is real."""
+    return scipy.fft.fft(h, size) if np.iscomplexobj(h) else scipy.fft.rfft(h, size)
+
+
+def _sequence(samples: np.ndarray, size: int) -> np.ndarray:
+    """Invert `_response`."""
+    return scipy.fft.ifft(samples) if len(samples) == size else scipy.fft.irfft(samples, size)
+
+
+def _spectrum(r: np.ndarray, size: int) -> np.ndarray:
+    return _response(np.r_[r[0], 2 * r[1:]], size).real
+
+
+def _cepstral_start(r: np.ndarray) -> np.ndarray:
+    """Return a minimum-phase sequence near the factor, which saves most of Newton's steps."""
+    size = scipy.fft.next_fast_len(max(64 * len(r), len(r) ** 2 // 8, 1024), real=True)
+    spectrum = _spectrum(r, size)
+    # log H is the causal half of log |H|². The grid cannot tell on which side of the circle a root
+    # lies when it is this close, so the window moves all roots inwards.
+    window = np.exp(-6 / size * np.arange(size // 2))
+    window[0] = 0.5
+    for floor in spectrum.max() * np.logspace(-16, 0, 9):
+        cepstrum = _sequence(np.log(np.maximum(spectrum, 0) + floor), size)
+        response = np.exp(_response(cepstrum[: size // 2] * window, size))
+        h = _sequence(response, size)[: len(r)]
+        # By Rouché's theorem, cutting the tail has then moved no root across the circle.
+        if np.abs(_response(h, size) / response - 1).max() < 0.5:
+            break
+    h[0] = h[0].real
+    return h
+
+
+def _wilson(r: np.ndarray, h: np.ndarray) -> np.ndarray | None:
+    """Solve ``|H|² = R`` by Newton's method, which keeps h minimum-phase for any step shorter than 2."""
+    size = scipy.fft.next_fast_len(2 * len(r), real=True)
+
+    def lags(samples: np.ndarray) -> np.ndarray:
+        return _sequence(samples, size)[: len(r)]
+
+    residual = lags(_spectrum(r, size) - np.abs(_response(h, size)) ** 2)
+    for _ in range(_MAX_STEPS):
+        if np.linalg.norm(residual) < _EPS * np.linalg.norm(r):
+            return h
+        step = _newton_step(h, residual)
+        H, D = _response(h, size), _response(step, size)
+        curvature = lags(np.abs(D) ** 2)
+        t = _step_length(residual, curvature)
+        h = h + t * step
+        # R - |H + t D|² = (R - |H|²) - 2 t real(conj(H) D) - t² |D|². Computing the left side afresh
+        # would bring new rounding errors to each step, and a deep stopband magnifies those a million times.
+        residual = residual - t * lags(2 * (H.conj() * D).real) - t**2 * curvature
+    return None
+
+
+def _newton_step(h: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """Solve ``sum_i conj(h[i - k]) d[i] + h[i + k] conj(d[i]) = residual[k]`` for d, with d[0] real."""
+    m = len(h)
+    zeros = np.zeros(m - 1)
+    toeplitz = sliding_window_view(np.r_[zeros, h.conj()], m)[::-1]
+    hankel = sliding_window_view(np.r_[h, zeros], m)
+    if not np.iscomplexobj(h):
+        return _solve(toeplitz + hankel, residual)
+    matrix = np.empty((2 * m - 1, 2 * m - 1))
+    matrix[:m, :m] = toeplitz.real + hankel.real
+    matrix[:m, m:] = hankel.imag[:, 1:] - toeplitz.imag[:, 1:]
+    matrix[m:, :m] = toeplitz.imag[1:] + hankel.imag[1:]
+    matrix[m:, m:] = toeplitz.real[1:, 1:] - hankel.real[1:, 1:]
+    parts = _solve(matrix, np.r_[residual.real, residual.imag[1:]])
+    return parts[:m] + 1j * np.r_[0, parts[m:]]
+
+
+def _solve(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    # LAPACK works in place on the transpose. The matrix is ill-conditioned by nature, so no check of that.
+    factors = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+    return scipy.linalg.lu_solve(factors, right, trans=1, check_finite=False)
+
+
+def _step_length(residual: np.ndarray, curvature: np.ndarray) -> float:
+    """Minimise the next residual, ``(1 - t) residual - t² curvature``, over t.
+
+    A root on the circle is double in the spectrum, so t = 1 would only halve the distance to it.
+    """
+    t = np.linspace(1, 1.9, 19)
+    return t[np.linalg.norm(np.outer(1 - t, residual) - np.outer(t**2, curvature), axis=1).argmin()]
