@@ -20,16 +20,24 @@ class Budget:
 
     def reserve_bytes(self, size: int, what: str) -> None:
         """Account for `size` more bytes, or refuse the file."""
+        self._check(size, what)
         self.used += size
-        if self.used > self.total:
-            raise InputError(
-                f"{what} needs about {self.used / 1e9:.3g} GB of memory, but there is "
-                f"{self.total / 1e9:.3g} GB; check the sizes in the file, or use a larger machine"
-            )
 
     def reserve(self, count: int, what: str) -> None:
         """Account for `count` more numbers, or refuse the file."""
-        self.reserve_bytes(min(count, 10**100) * BYTES_PER_NUMBER, what)
+        self.reserve_bytes(count * BYTES_PER_NUMBER, what)
+
+    def require(self, count: int, what: str) -> None:
+        """Refuse the file now if `count` numbers could not be reserved later."""
+        self._check(count * BYTES_PER_NUMBER, what)
+
+    def _check(self, size: int, what: str) -> None:
+        needed = min(self.used + size, 10**300)  # it must fit a float
+        if needed > self.total:
+            raise InputError(
+                f"{what} needs about {needed / 1e9:.3g} GB of memory, but there is "
+                f"{self.total / 1e9:.3g} GB; check the sizes in the file, or use a larger machine"
+            )
 
 
 def check_depth(depth: int) -> None:

@@ -14,9 +14,9 @@ from typing import Any, BinaryIO
 from pysosdt.errors import InputError
 from pysosdt.files.limits import Budget
 
-# Past GZIP_FLOOR bytes, gzip may expand by GZIP_RATIO at most. Real problems reach 5 to 50.
-GZIP_FLOOR = 2**27
-GZIP_RATIO = 200
+# Past _GZIP_FLOOR bytes, gzip may expand by _GZIP_RATIO at most.
+_GZIP_FLOOR = 2**27
+_GZIP_RATIO = 200
 _GZIP_LAYERS = 3
 _GZIP_MAGIC = b"\x1f\x8b"
 
@@ -79,9 +79,9 @@ def _gunzip(file: BinaryIO, budget: Budget) -> BinaryIO:
         while chunk := stream.read(2**20):
             budget.reserve_bytes(len(chunk), "unpacking it")
             content.write(chunk)
-            if content.tell() > max(GZIP_FLOOR, GZIP_RATIO * file.tell()):
+            if content.tell() > max(_GZIP_FLOOR, _GZIP_RATIO * file.tell()):
                 raise InputError(
-                    f"it unpacks to over {content.tell() / 1e6:.0f} MB, more than {GZIP_RATIO} times its "
+                    f"it unpacks to over {content.tell() / 1e6:.0f} MB, more than {_GZIP_RATIO} times its "
                     "size; if that is right, unpack it with gunzip first"
                 )
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:

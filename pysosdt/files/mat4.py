@@ -1,0 +1,55 @@
+"""Read MAT v4, which holds only matrices and text."""
+
+import io
+import struct
+import warnings
+from functools import partial
+from typing import Any
+
+import scipy.sparse as sp
+
+from pysosdt.files.limits import Budget
+from pysosdt.files.variables import NUMBERS, Variable, Workspace, as_shape, damaged, from_entries
+
+
+def recognises(head: bytes) -> bool:
+    """Whether the first matrix header makes sense. The format has no signature."""
+    for machine, order in enumerate("<>"):
+        code, rows, columns, imaginary, name = struct.unpack_from(f"{order}5I", head.ljust(20, b"\xff"))
+        if 0 <= code - 1000 * machine <= 52 and max(rows, columns) < 2**31 and imaginary < 2 <= name < 4096:
+            return True
+    return False
+
+
+def read(data: bytes, budget: Budget) -> Workspace:
+    """List the variables."""
+    from scipy.io import loadmat
+
+    # No size can mislead SciPy here: it reads from memory, and keeps sparse matrices as their entries.
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            arrays = loadmat(_Forward(data), chars_as_strings=False)
+    except Exception as error:
+        raise damaged("or K was saved in MAT v4, which holds no struct; use -v7") from error
+    return {
+        name: Variable(NUMBERS, partial(_numbers, array, budget))
+        if array.dtype.kind != "U"
+        else Variable("text")
+        for name, array in arrays.items()
+    }
+
+
+class _Forward(io.BytesIO):
+    """Refuses the negative sizes that would send SciPy's reader round in circles."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is not None and size < 0:
+            raise ValueError("negative size")
+        return super().read(size)
+
+
+def _numbers(array: Any, budget: Budget) -> Any:
+    if sp.issparse(array):
+        return from_entries(array.data, array.row, array.col, as_shape(array.shape), budget)
+    budget.reserve(array.size, "a matrix")
+    return array

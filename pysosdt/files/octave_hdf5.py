@@ -1,0 +1,65 @@
+"""Read Octave's ``save -hdf5``, in which each variable is a group with a `type` and a `value`."""
+
+from functools import partial
+from typing import Any
+
+import h5py
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.files import hdf5, variables
+from pysosdt.files.limits import Budget, check_depth
+from pysosdt.files.variables import CELL, NUMBERS, STRUCT, Variable, Workspace
+
+
+def recognises(file: h5py.File) -> bool:
+    """Whether any variable carries Octave's mark."""
+    return any("OCTAVE_NEW_FORMAT" in hdf5.member(file, name).attrs for name in file)
+
+
+def read(group: h5py.Group, budget: Budget, depth: int = 0) -> Workspace:
+    """List the variables of the file, or the fields of a struct."""
+    check_depth(depth)
+    return hdf5.members(group, partial(_variable, budget=budget, depth=depth + 1))
+
+
+def _variable(node: Any, budget: Budget, depth: int) -> Variable:
+    budget.reserve(64, "so many variables")
+    if not isinstance(node, h5py.Group) or not {"type", "value"} <= set(node):
+        return Variable("an object")
+    name = hdf5.text(hdf5.raw(hdf5.member(node, "type"), budget))
+    value = hdf5.member(node, "value")
+    if "string" in name:
+        return Variable("text")
+    if "OCTAVE_EMPTY_MATRIX" in node.attrs or "OCTAVE_EMPTY_MATRIX" in value.attrs:
+        return hdf5.empty(value, budget)
+    if name == "scalar struct":
+        return Variable(STRUCT, partial(read, value, budget, depth))
+    if name == "struct":
+        return variables.struct_of_cells(read(value, budget, depth))
+    if name == "cell":
+        return Variable(CELL, partial(_cell, value, budget, depth))
+    if name.startswith("sparse"):
+        return Variable(NUMBERS, partial(_sparse, value, budget))
+    if name.endswith("range"):
+        return Variable(NUMBERS, partial(_range, value, budget))
+    if name.endswith(("scalar", "matrix", "bool")):
+        return Variable(NUMBERS, partial(hdf5.numbers, value, budget))
+    return Variable(f"a {name}")
+
+
+def _cell(group: h5py.Group, budget: Budget, depth: int) -> list[Variable]:
+    items = read(group, budget, depth)
+    return [items[name] for name in sorted(items.keys() - {"dims"}, key=lambda name: int(name[1:]))]
+
+
+def _sparse(group: h5py.Group, budget: Budget) -> sp.csc_array:
+    values, rows, starts, m, n = (
+        hdf5.vector(group, name, budget) for name in ("data", "ridx", "cidx", "nr", "nc")
+    )
+    return variables.sparse(values, rows, starts, variables.as_shape([m, n]), budget)
+
+
+def _range(dataset: h5py.Dataset, budget: Budget) -> np.ndarray:
+    parts = hdf5.raw(dataset, budget)
+    return variables.expand_range(np.array([parts[name] for name in ("base", "limit", "increment")]), budget)
