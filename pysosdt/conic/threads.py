@@ -1,0 +1,106 @@
+"""Keep BLAS on one thread, and use the other cores only where they pay.
+
+NumPy and SciPy each bundle an OpenBLAS, and on small matrices the two thread pools fight, which
+costs a factor of 10 to 100. So a solve holds both to one thread, splits stacks of matrices over a
+pool of its own, and gives BLAS its threads back for one large operation at a time.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded before we look for libraries)
+from threadpoolctl import ThreadpoolController
+
+_LARGE_FLOPS = 2e8  # below this, waking the BLAS threads costs more than they save
+_SPLIT_FLOPS = 1e7  # likewise for handing part of a stack to the pool
+
+_lock = threading.Lock()
+_holders: dict[int, int] = {}  # thread -> how deeply it is inside single_threaded
+_settings: list[int] = []  # the caller's thread count for each library
+
+
+@cache
+def _libraries() -> list[Any]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="pysosdt")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # threads do not survive a fork
+
+
+def _set(counts: list[int]) -> None:
+    for library, count in zip(_libraries(), counts, strict=True):
+        library.set_num_threads(count)
+
+
+def _cores() -> int:
+    """As many as the caller allowed BLAS, or one while other threads are solving too."""
+    return min(_settings, default=1) if len(_holders) == 1 else 1
+
+
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """Hold BLAS to one thread. The last thread to leave restores the caller's setting."""
+    me = threading.get_ident()
+    with _lock:
+        if not _holders:
+            _settings[:] = [library.get_num_threads() for library in _libraries()]
+            _set([1] * len(_settings))
+        _holders[me] = _holders.get(me, 0) + 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders[me] -= 1
+            if not _holders[me]:
+                del _holders[me]
+            if not _holders:
+                _set(_settings)
+
+
+@contextmanager
+def all_cores(flops: float) -> Iterator[None]:
+    """Inside `single_threaded`, give BLAS its threads for one operation, if it is large."""
+    if flops < _LARGE_FLOPS or _cores() == 1 or threading.get_ident() not in _holders:
+        yield
+        return
+    _set(_settings)
+    try:
+        yield
+    finally:
+        _set([1] * len(_settings))
+
+
+def over_stack(function: Callable[..., Any], flops: float, *stacks: np.ndarray) -> Any:
+    """Return ``function(*stacks)``, sharing the leading axis among the cores.
+
+    The function returns an array or a tuple of them. `flops` is its cost for the whole stack,
+    counted at the speed of a matrix product.
+    """
+    count = len(stacks[0])
+    parts = min(_cores(), count, int(flops / _SPLIT_FLOPS) + 1)
+    if parts == 1 or threading.get_ident() not in _holders:
+        with all_cores(flops):
+            return function(*stacks)
+    errors = np.geterr()
+
+    def run(k: int) -> Any:
+        with np.errstate(**errors):
+            return function(*(stack[k * count // parts : (k + 1) * count // parts] for stack in stacks))
+
+    others = [_pool().submit(run, k) for k in range(1, parts)]
+    results = [run(0), *(future.result() for future in others)]
+    if isinstance(results[0], tuple):
+        return tuple(np.concatenate(pieces) for pieces in zip(*results, strict=True))
+    return np.concatenate(results)
