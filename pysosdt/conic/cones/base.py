@@ -1,0 +1,126 @@
+"""What the loop and the Newton systems ask of a cone.
+
+A `Cone` is fixed for the solve and knows its columns of A. A `Scaling` is an immutable
+Nesterov-Todd scaling W at one iterate, with ``x = W lam`` and ``W's = lam``. The loop never stores x
+or s: it works with vectors in the scaled space, where the iterate `lam` is well conditioned however
+near the boundary x and s are.
+
+Cones describe their part of the Schur complement ``A W W' A'`` as terms, `Cliques` or `Columns`, and
+know nothing of how a Newton system adds them up.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+
+@dataclass(frozen=True, eq=False)
+class Cliques:
+    """Dense blocks: ``values[k]`` belongs to the rows ``rows[k]``, which ascend but for padding.
+
+    A short list of rows is padded with its first row, and its values with zeros. As a Schur term,
+    ``values[k]`` is square. As a root, it is the F of ``F F'``.
+    """
+
+    rows: np.ndarray
+    values: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The Schur term ``sign * F F'``, or the root F, for a sparse F."""
+
+    F: sp.csc_array
+    sign: float = 1.0
+
+
+Term = Cliques | Columns
+
+
+class Scaling(ABC):
+    """The scaling of a cone at one iterate. Scaled vectors are flat and real."""
+
+    lam: np.ndarray
+
+    @abstractmethod
+    def primal(self, v: np.ndarray) -> np.ndarray:
+        """``W v``, on the cone's columns. Entries that neither A nor c uses may be left zero."""
+
+    @abstractmethod
+    def dual(self, z: np.ndarray) -> np.ndarray:
+        """``W'z``, the adjoint of `primal`."""
+
+    @abstractmethod
+    def schur(self) -> list[Term]:
+        """Terms that add up to ``A W W' A'``."""
+
+    @abstractmethod
+    def root(self) -> Term:
+        """``A W`` itself, up to a rotation: dearer than `schur`, but its condition is not squared."""
+
+    @abstractmethod
+    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+        """The least and greatest eigenvalue of d relative to `lam`.
+
+        ``lam + t d`` is in the cone while ``1 + t * least >= 0``.
+        """
+
+    def least(self, dx: np.ndarray, ds: np.ndarray) -> float:
+        """The least eigenvalue of either direction relative to `lam`."""
+        return min(self.extremes(dx)[0], self.extremes(ds)[0])
+
+    @abstractmethod
+    def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
+        """Solve ``lam o h = mu e - lam o lam - dx o ds`` for h, with o the Jordan product."""
+
+    @abstractmethod
+    def moved(self, x: np.ndarray, s: np.ndarray) -> "Scaling":
+        """The scaling at a new iterate, given in this one's space. `LinAlgError` if it is outside."""
+
+    def x(self) -> np.ndarray:
+        """The primal iterate on all of the cone's columns."""
+        return self.primal(self.lam)
+
+    def matrices(self) -> dict[int, np.ndarray]:
+        """The matrices behind the cone's diag blocks, by their index in the form."""
+        return {}
+
+    def matrix_cost(self) -> np.ndarray | None:
+        """The part of the scaled cost that c cannot hold, if there is one."""
+        return None
+
+
+class Cone(ABC):
+    """Any number of cones of one kind, handled at once.
+
+    Attributes
+    ----------
+    columns
+        Its columns of the form.
+    degree
+        ``e'e`` for its identity e.
+    root_size
+        The number of entries in a root, to tell whether one can be afforded.
+    """
+
+    columns: np.ndarray
+    degree: int
+    root_size: int
+
+    @abstractmethod
+    def start(self) -> Scaling:
+        """The scaling at ``x = s = e``."""
+
+    @abstractmethod
+    def couplings(self) -> sp.csc_array:
+        """A pattern in which rows that share an entry of the Schur complement share a column."""
+
+
+def clique_pattern(rows: np.ndarray, m: int) -> sp.csc_array:
+    """One column for each list of rows."""
+    count, size = rows.shape
+    pattern = sp.csc_array((np.ones(rows.size), rows.flatten(), np.arange(count + 1) * size), (m, count))
+    pattern.sum_duplicates()
+    return pattern

@@ -1,0 +1,102 @@
+"""Diag blocks, ``diag(C X C')`` with X positive semidefinite.
+
+With ``G = C R``, both operators are one product with G, and the Schur block is ``A sqr(G G') A'``,
+where sqr takes squared magnitudes entry by entry (Roh and Vandenberghe, 2006, section 2.1).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Cliques, Scaling, Term
+from pysosdt.conic.cones.matrix import MatrixCone, MatrixScaling, adjoint, flat, hermitian_part, packed
+from pysosdt.conic.form import Block
+from pysosdt.conic.threads import over_stack
+
+
+class Diag(MatrixCone):
+    """A stack of diag blocks of one shape. `blocks` maps their indices in the form to them."""
+
+    def __init__(self, columns: np.ndarray, A: sp.csc_array, blocks: dict[int, Block]) -> None:
+        first = next(iter(blocks.values()))
+        super().__init__(columns, A, len(blocks), first.order, first.hermitian)
+        self.indices = list(blocks)
+        self.C = np.array([block.C for block in blocks.values()])
+        self.D = None if first.D is None else np.array([block.D for block in blocks.values()])
+        self.operator_flops = self.product_flops * first.width / first.order
+
+        # Where each row holds one sample, A only selects and weights, and needs no product.
+        block, position, column, value = self.entries
+        self.A: np.ndarray | None = None
+        if len(np.unique(block * self.m + position)) < len(block):
+            self.A = self.dense_data()
+        else:
+            self.sample, self.weight = np.zeros_like(self.rows), np.zeros(self.rows.shape)
+            self.sample[block, position], self.weight[block, position] = column, value
+
+    def start(self) -> Scaling:
+        """See `Cone.start`."""
+        return _Scaling(self, *self.identity(), self.C)
+
+
+@dataclass(frozen=True, eq=False)
+class _Scaling(MatrixScaling):
+    cone: Diag
+    G: np.ndarray
+
+    def primal(self, v: np.ndarray) -> np.ndarray:
+        return over_stack(_diagonal, self.cone.operator_flops, self.G, self.cone.stack(v)).ravel()
+
+    def dual(self, z: np.ndarray) -> np.ndarray:
+        return flat(over_stack(_weighted_gram, self.cone.operator_flops, self.G, z.reshape(len(self.G), -1)))
+
+    def _selected(self) -> np.ndarray:
+        """The rows of G that A selects, times the square roots of their weights' magnitudes."""
+        cone = self.cone
+        return self.G[np.arange(cone.count)[:, None], cone.sample] * np.sqrt(abs(cone.weight))[:, :, None]
+
+    def schur(self) -> list[Term]:
+        cone = self.cone
+        flops = cone.operator_flops * cone.rows.shape[1] / cone.order
+        if cone.A is not None:
+            return [Cliques(cone.rows, over_stack(_mixed_squares, 3 * flops, self.G, cone.A))]
+        values = over_stack(_squares, flops, self._selected())
+        if cone.weight.min(initial=0) < 0 < cone.weight.max(initial=0):
+            signs = np.sign(cone.weight)
+            values *= signs[:, :, None] * signs[:, None, :]
+        return [Cliques(cone.rows, values)]
+
+    def root(self) -> Term:
+        cone = self.cone
+        G = self._selected() if cone.A is None else self.G
+        i, j = np.triu_indices(cone.order)
+        outer = packed(G[:, :, i].conj() * G[:, :, j], cone.order)
+        return Cliques(cone.rows, np.sign(cone.weight)[:, :, None] * outer if cone.A is None else cone.A @ outer)
+
+    def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
+        T, d = self.update(x, s)
+        return _Scaling(self.cone, self.R @ T, d, over_stack(np.matmul, self.cone.operator_flops, self.G, T))
+
+    def matrices(self) -> dict[int, np.ndarray]:
+        return dict(zip(self.cone.indices, self.X(), strict=True))
+
+    def matrix_cost(self) -> np.ndarray | None:
+        return None if self.cone.D is None else flat(hermitian_part(adjoint(self.R) @ self.cone.D @ self.R))
+
+
+def _diagonal(G: np.ndarray, V: np.ndarray) -> np.ndarray:
+    return np.vecdot(G, G @ V).real
+
+
+def _weighted_gram(G: np.ndarray, z: np.ndarray) -> np.ndarray:
+    return hermitian_part(adjoint(G) @ (z[:, :, None] * G))
+
+
+def _squares(G: np.ndarray) -> np.ndarray:
+    gram = G @ adjoint(G)
+    return np.square(gram, out=gram) if np.isrealobj(gram) else gram.real**2 + gram.imag**2
+
+
+def _mixed_squares(G: np.ndarray, A: np.ndarray) -> np.ndarray:
+    return A @ _squares(G) @ A.mT

@@ -1,0 +1,164 @@
+"""Lorentz cones, ``head >= |tail|``, of any sizes at once by segment sums.
+
+With ``J = diag(1, -1, ..., -1)`` and ``w'Jw = 1``, the boost that takes e = (1, 0, ...) to w is
+``B(w) = v v' - J`` for ``v = (e + w) / sqrt(1 + w0)``. A scaling is ``W = eta B(w)``.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Columns, Scaling, Term
+from pysosdt.conic.cones.vector import VectorCone, scale_columns, squared
+from pysosdt.conic.spectrum import starts
+
+LARGE = 20  # on sparse data, a cone of this size enters the Schur complement as a low-rank term
+
+
+class Lorentz(VectorCone):
+    """Cones of the given sizes, on consecutive entries of `columns`."""
+
+    def __init__(self, columns: np.ndarray, A: sp.csc_array, sizes: np.ndarray) -> None:
+        super().__init__(columns, A)
+        self.sizes, self.heads, self.degree = sizes, starts(sizes), len(sizes)
+        self.e = np.zeros(len(columns))
+        self.e[self.heads] = 1
+        self.tail = 1 - self.e
+        self.J = self.e - self.tail
+
+    def start(self) -> Scaling:
+        """See `Cone.start`."""
+        return _Scaling(self, np.ones(self.degree), self.e, self.e)
+
+    def couplings(self) -> sp.csc_array:
+        """See `Cone.couplings`."""
+        pattern = super().couplings()
+        if self.At is not None:
+            return pattern
+        return sp.hstack([pattern, pattern @ self.per_cone(np.ones(len(self.e)))], format="csc")
+
+    def sums(self, v: np.ndarray) -> np.ndarray:
+        """Add up each cone's entries."""
+        return np.add.reduceat(v, self.heads)
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Repeat one value for each cone over its entries."""
+        return values.repeat(self.sizes, axis=0)
+
+    def per_cone(self, v: np.ndarray) -> sp.csc_array:
+        """Each cone's part of v as a column of its own."""
+        return sp.csc_array((v, np.arange(len(v)), np.append(self.heads, len(v))))
+
+    def tail_norms(self, v: np.ndarray) -> np.ndarray:
+        """``|tail|`` of each cone."""
+        return np.sqrt(self.sums(self.tail * v * v))
+
+    def radii(self, v: np.ndarray) -> np.ndarray:
+        """``sqrt(v'Jv)`` of an interior point."""
+        head, tail = v[self.heads], self.tail_norms(v)
+        if not (head > tail).all():
+            raise np.linalg.LinAlgError("the step left a Lorentz cone")
+        return np.sqrt((head - tail) * (head + tail))
+
+    def axis(self, w: np.ndarray) -> np.ndarray:
+        """The v of the boost B(w)."""
+        return (self.e + w) / self.spread(np.sqrt(1 + w[self.heads]))
+
+    def boost(self, v: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """``(v v' - J) u``."""
+        return v * self.spread(self.sums(v * u)) - self.J * u
+
+    def rotated(self, first: np.ndarray, second: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """``Q u`` for the rotation Q in ``B(first) B(second) = B(w) Q``.
+
+        This closed form (the gyration of the two points in the Poincare ball) has none of the
+        cancellation that applying the three boosts would.
+        """
+        a, b = (self.tail * w / self.spread(1 + w[self.heads]) for w in (first, second))
+        aa, ab, bb, au, bu = (self.sums(product) for product in (a * a, a * b, b * b, a * u, b * u))
+        half = (1 + 2 * ab + aa * bb) / 2
+        along_a, along_b = (bu * (1 + 2 * ab) - au * bb) / half, -(bu * aa + au) / half
+        return u + self.spread(along_a) * a + self.spread(along_b) * b
+
+
+@dataclass(frozen=True, eq=False)
+class _Scaling(Scaling):
+    cone: Lorentz
+    eta: np.ndarray
+    w: np.ndarray
+    lam: np.ndarray
+
+    @cached_property
+    def _axis(self) -> np.ndarray:
+        return self.cone.axis(self.w)
+
+    @cached_property
+    def _etas(self) -> np.ndarray:
+        return self.cone.spread(self.eta)
+
+    @cached_property
+    def _radii(self) -> np.ndarray:
+        return self.cone.radii(self.lam)
+
+    @cached_property
+    def _axis_to_identity(self) -> np.ndarray:
+        return self.cone.axis(self.cone.J * self.lam / self.cone.spread(self._radii))
+
+    def primal(self, v: np.ndarray) -> np.ndarray:
+        return self._etas * self.cone.boost(self._axis, v)
+
+    def dual(self, z: np.ndarray) -> np.ndarray:
+        return self.primal(z)
+
+    def schur(self) -> list[Term]:
+        cone = self.cone
+        if cone.At is not None or cone.sizes.min() < LARGE:
+            return [squared(self.root())]
+        # B(w)^2 = I + (rho - 1) p p' - (1 - 1/rho) q q',  p, q = (1, +-tail/|tail|) / sqrt(2),
+        # rho = (w0 + |tail|)^2. Without the first low-rank term it is still positive definite.
+        tail = cone.tail_norms(self.w)
+        root_rho = self.w[cone.heads] + tail
+        unit = cone.tail * self.w / cone.spread(np.maximum(tail, np.finfo(float).tiny))
+        up, down = self.eta * np.sqrt(tail * root_rho), self.eta * np.sqrt(tail / root_rho)
+        return [
+            Columns(scale_columns(cone.A, self._etas)),
+            Columns(cone.A @ cone.per_cone(cone.spread(up) * (cone.e + unit))),
+            Columns(cone.A @ cone.per_cone(cone.spread(down) * (cone.e - unit)), sign=-1.0),
+        ]
+
+    def root(self) -> Term:
+        cone, v, etas = self.cone, self._axis, self._etas
+        if cone.At is None:
+            along = cone.A @ cone.per_cone(v)
+            return Columns(sp.csc_array(along @ cone.per_cone(etas * v).T - scale_columns(cone.A, etas * cone.J)))
+        Ft = cone.spread(cone.per_cone(v).T @ cone.At)
+        Ft *= (etas * v)[:, None]
+        Ft -= (etas * cone.J)[:, None] * cone.At
+        return cone.dense_root(Ft)
+
+    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+        relative = self.cone.boost(self._axis_to_identity, d)
+        head, tail = relative[self.cone.heads], self.cone.tail_norms(relative)
+        return ((head - tail) / self._radii).min(), ((head + tail) / self._radii).max()
+
+    def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
+        # u o v = (u'v, u0 v_tail + v0 u_tail)
+        cone, lam, heads = self.cone, self.lam, self.cone.heads
+        r = -cone.spread(dx[heads]) * ds - cone.spread(ds[heads]) * dx
+        r[heads] = mu - cone.sums(dx * ds)
+        head = cone.sums(cone.J * lam * r) / self._radii**2
+        h = (r - cone.spread(head) * lam) / cone.spread(lam[heads])
+        h[heads] = head
+        return h - lam
+
+    def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
+        cone = self.cone
+        x_radii, s_radii = cone.radii(x), cone.radii(s)
+        x, s = x / cone.spread(x_radii), s / cone.spread(s_radii)
+        step = (x + cone.J * s) / cone.spread(np.sqrt(2 + 2 * cone.sums(x * s)))
+        lam = cone.boost(cone.axis(step), s) * cone.spread(np.sqrt(x_radii * s_radii))
+        w = cone.boost(self._axis, step)
+        w[cone.heads] = np.hypot(1, cone.tail_norms(w))
+        return _Scaling(cone, self.eta * np.sqrt(x_radii / s_radii), w, cone.rotated(self.w, step, lam))

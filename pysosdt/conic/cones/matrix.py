@@ -1,0 +1,135 @@
+"""What PSD and diag blocks share: a stack of equal-sized matrices, scaled by ``X = R diag(d) R'``."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Cone, Scaling, clique_pattern
+from pysosdt.conic.threads import over_stack
+
+
+def adjoint(M: np.ndarray) -> np.ndarray:
+    """The conjugate transpose of each matrix in a stack."""
+    return M.conj().mT
+
+
+def hermitian_part(M: np.ndarray) -> np.ndarray:
+    """``(M + M') / 2`` of each matrix in a stack."""
+    total = M + adjoint(M)
+    total *= 0.5
+    return total
+
+
+def flat(M: np.ndarray) -> np.ndarray:
+    """A stack as a real vector, whose dot products are those of the matrices."""
+    return M.reshape(-1).view(float)
+
+
+def packed(upper: np.ndarray, n: int) -> np.ndarray:
+    """Weight the upper triangles on the last axis so that real dot products equal the matrices'."""
+    i, j = np.triu_indices(n)
+    return np.ascontiguousarray(upper * np.where(i == j, 1, np.sqrt(2))).view(float)
+
+
+class MatrixCone(Cone):
+    """A stack of blocks of one order. Each keeps the list of the rows that it appears in.
+
+    Attributes
+    ----------
+    rows
+        These lists, padded as `Cliques` describes.
+    entries
+        The blocks' data, as arrays of block, position in its list of rows, column within the block
+        and value.
+    """
+
+    def __init__(self, columns: np.ndarray, A: sp.csc_array, count: int, order: int, hermitian: bool) -> None:
+        self.columns, self.count, self.order = columns, count, order
+        self.dtype = complex if hermitian else float
+        self.degree, self.m = count * order, A.shape[0]
+        self.product_flops = 2 * count * order**3 * (4 if hermitian else 1)
+
+        data = A.tocoo()
+        block, column = np.divmod(data.col.astype(np.int64), len(columns) // count)
+        pairs, pair = np.unique(block * self.m + data.row, return_inverse=True)
+        owner, row = np.divmod(pairs, max(self.m, 1))
+        position = np.arange(len(pairs)) - np.searchsorted(owner, owner)
+        self.rows = np.zeros((count, position.max(initial=-1) + 1), dtype=np.intp)
+        self.rows[owner[position == 0]] = row[position == 0, None]
+        self.rows[owner, position] = row
+        self.entries = (block, position[pair], column, data.data)
+        self.root_size = self.rows.size * order * (order + 1) // (1 if hermitian else 2)
+
+    def couplings(self) -> sp.csc_array:
+        """See `Cone.couplings`."""
+        return clique_pattern(self.rows, self.m)
+
+    def stack(self, v: np.ndarray) -> np.ndarray:
+        """The inverse of `flat`."""
+        return v.view(self.dtype).reshape(self.count, self.order, self.order)
+
+    def identity(self) -> tuple[np.ndarray, np.ndarray]:
+        """R and d at the start."""
+        return np.tile(np.eye(self.order, dtype=self.dtype), (self.count, 1, 1)), np.ones((self.count, self.order))
+
+    def dense_data(self) -> np.ndarray:
+        """Each block's part of A, on its own rows."""
+        block, position, column, value = self.entries
+        data = np.zeros((*self.rows.shape, len(self.columns) // self.count))
+        data[block, position, column] = value
+        return data
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixScaling(Scaling):
+    """``W v = R V R'``, and the scaled iterate is ``diag(d)``."""
+
+    cone: MatrixCone
+    R: np.ndarray
+    d: np.ndarray
+
+    @cached_property
+    def lam(self) -> np.ndarray:  # type: ignore[override]
+        """See `Scaling`."""
+        return flat(self.d[:, :, None] * np.eye(self.cone.order, dtype=self.cone.dtype))
+
+    @cached_property
+    def _to_identity(self) -> np.ndarray:
+        root = self.d**-0.5
+        return root[:, :, None] * root[:, None, :]
+
+    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+        """See `Scaling.extremes`."""
+        relative = self.cone.stack(d) * self._to_identity
+        values = over_stack(np.linalg.eigvalsh, 5 * self.cone.product_flops, relative)
+        return values[:, 0].min(), values[:, -1].max()
+
+    def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
+        """See `Scaling.corrector`. Here ``U o V = (U V + V U) / 2``."""
+        cone, d, k = self.cone, self.d, np.arange(self.cone.order)
+        product = over_stack(np.matmul, cone.product_flops, cone.stack(dx), cone.stack(ds))
+        h = product + adjoint(product)
+        h /= -d[:, :, None] - d[:, None, :]
+        h[:, k, k] += mu / d - d
+        return flat(h)
+
+    def update(self, x: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The factor T and the diagonal d of the next scaling, whose R is ``R T``."""
+        cone = self.cone
+        return over_stack(_nesterov_todd, 15 * cone.product_flops, cone.stack(x), cone.stack(s))
+
+    def X(self) -> np.ndarray:
+        """The primal matrices."""
+        return hermitian_part((self.R * self.d[:, None, :]) @ adjoint(self.R))
+
+
+def _nesterov_todd(X: np.ndarray, S: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    # X = L L' and L'S L = V diag(d)^2 V' give T = L V diag(d)^(-1/2), with X = T d T' and T'S T = d.
+    # Squaring is harmless, because X and S are already scaled and so well conditioned.
+    L = np.linalg.cholesky(X)
+    squares, V = np.linalg.eigh(adjoint(L) @ S @ L)
+    if not squares.min() > 0:
+        raise np.linalg.LinAlgError("the step left the semidefinite cone")
+    return L @ (V * squares[:, None, :] ** -0.25), np.sqrt(squares)

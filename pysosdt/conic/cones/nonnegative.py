@@ -1,0 +1,56 @@
+"""The nonnegative orthant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysosdt.conic.cones.base import Columns, Scaling, Term
+from pysosdt.conic.cones.vector import VectorCone, scale_columns, squared
+
+
+class Nonnegative(VectorCone):
+    """Entries that are each at least zero."""
+
+    @property
+    def degree(self) -> int:  # type: ignore[override]
+        """See `Cone`."""
+        return len(self.columns)
+
+    def start(self) -> Scaling:
+        """See `Cone.start`."""
+        return _Scaling(self, np.ones(self.degree), np.ones(self.degree))
+
+
+@dataclass(frozen=True, eq=False)
+class _Scaling(Scaling):
+    """W = diag(w)."""
+
+    cone: Nonnegative
+    w: np.ndarray
+    lam: np.ndarray
+
+    def primal(self, v: np.ndarray) -> np.ndarray:
+        return self.w * v
+
+    def dual(self, z: np.ndarray) -> np.ndarray:
+        return self.w * z
+
+    def schur(self) -> list[Term]:
+        return [squared(self.root())]
+
+    def root(self) -> Term:
+        if self.cone.At is None:
+            return Columns(scale_columns(self.cone.A, self.w))
+        return self.cone.dense_root(self.w[:, None] * self.cone.At)
+
+    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+        ratios = d / self.lam
+        return ratios.min(), ratios.max()
+
+    def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
+        return (mu - dx * ds) / self.lam - self.lam
+
+    def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
+        if not min(x.min(), s.min()) > 0:
+            raise np.linalg.LinAlgError("the step left the nonnegative cone")
+        return _Scaling(self.cone, self.w * np.sqrt(x / s), np.sqrt(x * s))

@@ -1,0 +1,154 @@
+"""All the cones of a form, as one."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Cone, Scaling, Term
+from pysosdt.conic.cones.diag import Diag
+from pysosdt.conic.cones.lorentz import LARGE, Lorentz
+from pysosdt.conic.cones.nonnegative import Nonnegative
+from pysosdt.conic.cones.semidefinite import Semidefinite
+from pysosdt.conic.form import Form
+
+
+class Product:
+    """The product of a form's cones. Its columns are those of the form after the free ones."""
+
+    def __init__(self, form: Form) -> None:
+        self.cones = [*_vector_cones(form), *_matrix_cones(form)]
+        self.m, self.width = len(form.b), len(form.c) - form.free
+        self.degree = sum(cone.degree for cone in self.cones)
+        self.root_size = sum(cone.root_size for cone in self.cones)
+        self.places = [_as_slice(cone.columns - form.free) for cone in self.cones]
+
+    def start(self) -> "ProductScaling":
+        """The scaling at ``x = s = e``."""
+        return ProductScaling(self, [cone.start() for cone in self.cones])
+
+    def couplings(self) -> sp.csc_array:
+        """See `Cone.couplings`."""
+        patterns = [cone.couplings() for cone in self.cones]
+        return sp.hstack(patterns, format="csc") if patterns else sp.csc_array((self.m, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class ProductScaling:
+    """One `Scaling` for each cone, with the same methods on the joined vectors."""
+
+    product: Product
+    parts: list[Scaling]
+
+    @cached_property
+    def lam(self) -> np.ndarray:
+        """The scaled iterate."""
+        return _join([part.lam for part in self.parts])
+
+    @cached_property
+    def _spans(self) -> list[tuple[Scaling, slice]]:
+        spans, start = [], 0
+        for part in self.parts:
+            spans.append((part, slice(start, start + len(part.lam))))
+            start += len(part.lam)
+        return spans
+
+    def _on_columns(self, pieces: list[np.ndarray]) -> np.ndarray:
+        if len(pieces) == 1:
+            return pieces[0]
+        joined = np.empty(self.product.width)
+        for place, piece in zip(self.product.places, pieces, strict=True):
+            joined[place] = piece
+        return joined
+
+    def primal(self, v: np.ndarray) -> np.ndarray:
+        """See `Scaling.primal`."""
+        return self._on_columns([part.primal(v[span]) for part, span in self._spans])
+
+    def dual(self, z: np.ndarray) -> np.ndarray:
+        """See `Scaling.dual`."""
+        return _join([part.dual(z[place]) for part, place in zip(self.parts, self.product.places, strict=True)])
+
+    def schur(self) -> list[Term]:
+        """See `Scaling.schur`."""
+        return [term for part in self.parts for term in part.schur()]
+
+    def roots(self) -> list[Term]:
+        """See `Scaling.root`."""
+        return [part.root() for part in self.parts]
+
+    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+        """See `Scaling.extremes`."""
+        pairs = [part.extremes(d[span]) for part, span in self._spans]
+        return min((low for low, _ in pairs), default=np.inf), max((high for _, high in pairs), default=-np.inf)
+
+    def least(self, dx: np.ndarray, ds: np.ndarray) -> float:
+        """See `Scaling.least`."""
+        return min((part.least(dx[span], ds[span]) for part, span in self._spans), default=np.inf)
+
+    def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
+        """See `Scaling.corrector`."""
+        return _join([part.corrector(dx[span], ds[span], mu) for part, span in self._spans])
+
+    def moved(self, x: np.ndarray, s: np.ndarray) -> "ProductScaling":
+        """See `Scaling.moved`."""
+        return ProductScaling(self.product, [part.moved(x[span], s[span]) for part, span in self._spans])
+
+    def x(self) -> np.ndarray:
+        """See `Scaling.x`."""
+        return self._on_columns([part.x() for part in self.parts])
+
+    def matrices(self) -> list[np.ndarray]:
+        """The matrices behind the diag blocks, in the form's order."""
+        found = {index: X for part in self.parts for index, X in part.matrices().items()}
+        return [found[index] for index in sorted(found)]
+
+    def matrix_cost(self) -> np.ndarray | None:
+        """See `Scaling.matrix_cost`."""
+        costs = [part.matrix_cost() for part in self.parts]
+        if all(cost is None for cost in costs):
+            return None
+        return _join([0 * part.lam if cost is None else cost for part, cost in zip(self.parts, costs, strict=True)])
+
+
+def _join(pieces: list[np.ndarray]) -> np.ndarray:
+    return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty(0), *pieces])
+
+
+def _as_slice(indices: np.ndarray) -> slice | np.ndarray:
+    """Ascending indices as a slice where they have no gap, which saves a copy at each use."""
+    return slice(indices[0], indices[-1] + 1) if indices[-1] - indices[0] + 1 == len(indices) else indices
+
+
+def _vector_cones(form: Form) -> Iterator[Cone]:
+    first = form.free + form.nonnegative
+    if form.nonnegative:
+        yield Nonnegative(np.arange(form.free, first), form.A[:, form.free : first])
+    for chosen in (form.lorentz < LARGE, form.lorentz >= LARGE):
+        if chosen.any():
+            columns = first + np.flatnonzero(chosen.repeat(form.lorentz))
+            yield Lorentz(columns, form.A[:, _as_slice(columns)], form.lorentz[chosen])
+
+
+def _matrix_cones(form: Form) -> Iterator[Cone]:
+    """Stack the blocks that have one shape and appear in similar numbers of rows."""
+    if not form.blocks:
+        return
+    bounds = form.A.indptr[np.append(form.block_starts, len(form.c))]
+    touched = form.A.indices[bounds[0] :]
+    by_block = sp.csc_array((np.ones(len(touched)), touched.copy(), bounds - bounds[0]), (len(form.b), len(form.blocks)))
+    by_block.sum_duplicates()
+    stacks = defaultdict(list)
+    for k, (block, rows) in enumerate(zip(form.blocks, np.diff(by_block.indptr).tolist(), strict=True)):
+        bucket = (max(rows, 16) - 1).bit_length() if rows else 0
+        stacks[block.order, block.width, block.hermitian, block.C is None, block.D is None, bucket].append(k)
+    for (order, width, hermitian, plain, _, _), members in stacks.items():
+        columns = (form.block_starts[members, None] + np.arange(width)).ravel()
+        A = form.A[:, _as_slice(columns)]
+        if plain:
+            yield Semidefinite(columns, A, len(members), order, hermitian)
+        else:
+            yield Diag(columns, A, {k: form.blocks[k] for k in members})

@@ -1,0 +1,125 @@
+"""The Schur block ``trace(A_i P A_j P)`` of one PSD block, by the sparsity of each A_i.
+
+As in Fujisawa, Kojima and Nakata (1997), rows are sorted by their number of entries and get the
+cheaper of two formulas. *Light* rows meet each other entry by entry. For a *heavy* row, ``P A_i P``
+is formed from the rows of A_i that are in use, and then meets every row.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.matrix import adjoint, packed
+from pysosdt.conic.threads import all_cores
+
+# The cost of gathering one entry, and of one term of a sparse product, in flops of a dense product.
+_GATHER, _SPARSE = 60, 25
+_CHUNK = 2**18  # entries in a temporary that should stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """Some A_i, each cut down to its rows ``support[i]`` (padded with zero rows) and stacked in `data`."""
+
+    members: np.ndarray
+    support: np.ndarray
+    data: sp.csr_array | np.ndarray
+
+
+class _Triangles:
+    """The T_i of ``A_i = T_i + T_i'``, on the entries (k, l), k <= l, that any of them uses."""
+
+    def __init__(self, A: sp.csr_array, n: int) -> None:
+        data = A.tocoo()
+        k, l = np.divmod(data.col, n)
+        upper = k <= l
+        self.entries, column = np.unique(data.col[upper], return_inverse=True)
+        self.k, self.l = np.divmod(self.entries, n)
+        values = (data.data * np.where(k == l, 0.5, 1))[upper]
+        self.T = sp.csr_array((values, (data.row[upper], column)), (A.shape[0], len(self.entries)))
+
+
+class SparseRows:
+    """Row i of `A` holds the Hermitian matrix A_i, of order n, by rows."""
+
+    def __init__(self, A: sp.csr_array, n: int) -> None:
+        self.A, self.n = A, n
+        r, counts = A.shape[0], np.diff(A.indptr)
+        self.stacked = sp.csr_array(A.reshape((r * n, n)))
+        self.in_use = np.diff(self.stacked.indptr).reshape(r, n) > 0
+        self.all = _Triangles(A, n)
+
+        # Try every split of the sorted rows. The light ones cost by the entries that they use in all.
+        order = np.argsort(counts, kind="stable")
+        T = self.all.T[order].tocsc()
+        first_user = T.indices[T.indptr[:-1]]
+        entries = np.append(0, np.cumsum(np.bincount(first_user, minlength=r))).astype(float)
+        terms = np.append(0, np.cumsum(np.bincount(T.indices, minlength=r)))
+        light = 4 * _GATHER * entries**2 + _SPARSE * terms * (entries + np.arange(r + 1))
+        each = (2 * self.in_use.sum(axis=1) + 20) * n * n + np.minimum(_SPARSE * counts, 2 * n * n) * n
+        each = each + _GATHER * T.shape[1] + _SPARSE * T.nnz
+        total = light + np.append(np.cumsum(each[order][::-1])[::-1], 0)
+        split = int(total.argmin())
+        self.flops = total[split]
+        self.light_rows = np.sort(order[:split])
+        self.light = _Triangles(A[self.light_rows], n)
+        self.heavy = list(self._batches(order[split:]))
+
+    def _batches(self, rows: np.ndarray) -> Iterator[_Batch]:
+        n, sizes = self.n, self.in_use.sum(axis=1)
+        rows = rows[np.argsort(sizes[rows], kind="stable")]
+        length = max(1, _CHUNK // n**2)
+        for start in range(0, len(rows), length):
+            members = rows[start : start + length]
+            support = np.argsort(~self.in_use[members], axis=1, kind="stable")[:, : sizes[members].max()]
+            data = self.stacked[(members[:, None] * n + support).ravel()]
+            dense = _SPARSE * data.nnz > 2 * support.size * n
+            yield _Batch(members, support, data.toarray() if dense else data)
+
+    @cached_property
+    def _every_batch(self) -> list[_Batch]:
+        return list(self._batches(np.arange(self.A.shape[0])))
+
+    def _congruences(self, batch: _Batch, M: np.ndarray) -> np.ndarray:
+        """``M'A_i M`` for each member, flattened."""
+        right = (batch.data @ M).reshape(*batch.support.shape, self.n)
+        return (adjoint(M[batch.support]) @ right).reshape(len(batch.members), -1)
+
+    def _light_block(self, P: np.ndarray) -> np.ndarray:
+        # trace(A_i P A_j P) = 2 Re (T K1 T^T + T K2 T^H)[i, j], where for entries e and f
+        # K1 = P[l_e, k_f] P[l_f, k_e] and K2 = P[l_e, l_f] P[k_f, k_e].
+        k, l, T = self.light.k, self.light.l, self.light.T
+        half = np.empty((len(k), T.shape[0]), dtype=P.dtype)
+        length = max(1, _CHUNK // 4 // max(len(k), self.n))
+        for start in range(0, len(k), length):
+            e = slice(start, start + length)
+            Pk, Pl = P.take(k[e], axis=1), P.take(l[e], axis=1).conj()
+            K1, K2 = Pl[k] * Pk[l], Pl[l] * Pk[k]
+            half[e] = (T @ (K1 + K2) if np.isrealobj(P) else T @ K1 + T.conj() @ K2).T
+        return ((2 * T) @ half).real
+
+    def schur(self, R: np.ndarray) -> np.ndarray:
+        """The block for ``P = R R'``."""
+        with all_cores(self.n**3):
+            P = R @ adjoint(R)
+        light = self._light_block(P)
+        if not self.heavy:
+            return light
+        H = np.empty((self.A.shape[0],) * 2)
+        H[np.ix_(self.light_rows, self.light_rows)] = light
+        for batch in self.heavy:
+            used = self._congruences(batch, P).T[self.all.entries]
+            columns = 2 * (self.all.T @ used.conj()).real
+            H[:, batch.members], H[batch.members] = columns, columns.T
+        return H
+
+    def root(self, R: np.ndarray) -> np.ndarray:
+        """The rows ``R'A_i R``, packed."""
+        i, j = np.triu_indices(self.n)
+        upper = np.empty((self.A.shape[0], len(i)), dtype=R.dtype)
+        for batch in self._every_batch:
+            upper[batch.members] = self._congruences(batch, R).take(i * self.n + j, axis=1)
+        return packed(upper, self.n)

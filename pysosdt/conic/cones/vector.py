@@ -1,0 +1,42 @@
+"""What the nonnegative and the Lorentz cones share: a root ``A W`` that is cheap to form."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Cliques, Columns, Cone, Term, clique_pattern
+from pysosdt.conic.threads import all_cores
+
+
+class VectorCone(Cone):
+    """Holds its columns of A, and also their transpose as a dense array where that is faster."""
+
+    def __init__(self, columns: np.ndarray, A: sp.csc_array) -> None:
+        self.columns, self.A = columns, A
+        self.rows = np.flatnonzero(np.bincount(A.indices, minlength=A.shape[0]))
+        r, n = len(self.rows), len(columns)
+        # A few dense columns among many rows stay sparse: they are a low-rank term.
+        dense = r * r * n < 4e6 or (A.nnz > 0.1 * r * n and r < max(4 * n, 200))
+        self.At = A[self.rows].T.toarray() if dense else None
+        self.root_size = r * n
+
+    def couplings(self) -> sp.csc_array:
+        """See `Cone.couplings`."""
+        return abs(self.A) if self.At is None else clique_pattern(self.rows[None], self.A.shape[0])
+
+    def dense_root(self, Ft: np.ndarray) -> Cliques:
+        """Wrap the transpose of a root on the rows in use."""
+        return Cliques(self.rows[None], Ft.T[None])
+
+
+def squared(root: Term) -> Term:
+    """The Schur term of a root."""
+    if isinstance(root, Columns):
+        return root
+    F = root.values[0]
+    with all_cores(F.size * len(F)):
+        return Cliques(root.rows, (F @ F.T)[None])
+
+
+def scale_columns(A: sp.csc_array, factors: np.ndarray) -> sp.csc_array:
+    """``A diag(factors)``."""
+    return sp.csc_array((A.data * np.repeat(factors, np.diff(A.indptr)), A.indices, A.indptr), A.shape)

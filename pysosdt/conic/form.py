@@ -1,0 +1,80 @@
+"""The real standard form that presolve rewrites and the loop solves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.spectrum import starts
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A PSD matrix X of the given order.
+
+    With `C`, its columns are the entries of ``diag(C X C')``, and `D` adds ``trace(D X)`` to the
+    cost. Without, they are the entries of X by rows (real and imaginary parts in turn, if it is
+    Hermitian), and the data on them are Hermitian.
+    """
+
+    order: int
+    hermitian: bool = False
+    C: np.ndarray | None = None
+    D: np.ndarray | None = None
+
+    @property
+    def width(self) -> int:
+        """The number of its columns."""
+        return self.order**2 * (1 + self.hermitian) if self.C is None else len(self.C)
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """Minimise c'x subject to A x = b, all real.
+
+    The columns are, in order: free, nonnegative, Lorentz cones of the listed sizes, blocks.
+    """
+
+    A: sp.csc_array
+    b: np.ndarray
+    c: np.ndarray
+    free: int
+    nonnegative: int
+    lorentz: np.ndarray
+    blocks: tuple[Block, ...]
+
+    @cached_property
+    def block_widths(self) -> np.ndarray:
+        """The number of columns of each block."""
+        return np.array([block.width for block in self.blocks], dtype=np.intp)
+
+    @cached_property
+    def block_starts(self) -> np.ndarray:
+        """The first column of each block."""
+        return self.free + self.nonnegative + self.lorentz.sum() + starts(self.block_widths)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A primal and a dual vector, with the matrix behind each diag block."""
+
+    x: np.ndarray
+    y: np.ndarray
+    X: list[np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """What a presolve step returns.
+
+    `restore` maps a point of the new form back. It is linear, so it maps certificates too. `ray`
+    is a likely certificate of infeasibility for the form that the step was given. An objective of
+    the new form, times `objective_scale`, is one of the old.
+    """
+
+    form: Form
+    restore: Callable[[Point], Point] = lambda point: point
+    ray: Point | None = None
+    objective_scale: float = 1.0
