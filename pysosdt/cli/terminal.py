@@ -1,0 +1,77 @@
+"""What the commands share: exit statuses, option types, and writing to the terminal."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Mapping
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from pysosdt.errors import InputError
+
+
+class Exit(IntEnum):
+    """Exit statuses. The last two are those that a shell gives for SIGINT and SIGPIPE."""
+
+    OK = 0
+    NO_VERDICT = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+def complain(message: object, status: Exit) -> int:
+    """Write one line to stderr, and return `status`."""
+    print("pysosdt:", *str(message).splitlines(), file=sys.stderr)
+    return int(status)
+
+
+def print_json(record: Mapping[str, Any]) -> None:
+    """Print one line of JSON. It has no NaN or Infinity, so those become null."""
+    print(json.dumps(_finite(record), allow_nan=False))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def discard_stdout() -> None:
+    """Send all further output nowhere, including what Python would try to flush on exit."""
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+
+def nonnegative_number(text: str) -> float:
+    """Parse the value of an option."""
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a number >= 0, not {text!r}")
+
+
+def whole_number(text: str) -> int:
+    """Parse the value of an option."""
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number >= 0, not {text!r}")
+    return int(text)
+
+
+def output_path(name: str, source: str) -> Path:
+    """Check, before any work is done, that a result can go to `name` without replacing its `source`."""
+    from pysosdt.files.atomic import check_writable
+    from pysosdt.files.source import as_path
+
+    path = as_path(name)
+    check_writable(path)
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise InputError(f"{name} is the input file, which would be lost; choose another name")
+    return path
