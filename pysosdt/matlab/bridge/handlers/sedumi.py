@@ -1,0 +1,48 @@
+"""Handlers for `sedumi` and its companions."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.matlab import calls, companions, dimacs, random_problems
+
+
+def _rows(struct: dict[str, Any], *names: str) -> dict[str, Any]:
+    """Mark the fields that SeDuMi gives as rows."""
+    return {name: np.reshape(value, (1, -1)) if name in names else value for name, value in struct.items()}
+
+
+def _sedumi(*arguments: Any) -> tuple[Any, ...]:
+    with warnings.catch_warnings(action="ignore"):  # legacy scripts turn warnings into errors
+        x, y, info = calls.sedumi(*arguments)
+    return x, y, _rows(info, "timing", "err")
+
+
+def _dimacserrors(*arguments: Any) -> np.ndarray:
+    return dimacs.dimacserrors(*arguments).reshape(1, -1)
+
+
+def _fromsdpa(file: str) -> tuple[Any, ...]:
+    At, b, c, K = companions.fromsdpa(file)
+    return At, b, sp.csc_array(c.reshape(-1, 1)), _rows(K, "s")
+
+
+def _random_problem(draw: Callable[..., Any], seed: float, *arguments: Any) -> tuple[Any, ...]:
+    At, b, c, K = draw(*arguments, rng=int(seed))
+    return At, b, c, _rows(K, "q", "r", "s")
+
+
+HANDLERS: dict[str, Callable[..., Any]] = {
+    "sedumi": _sedumi,
+    "eigK": companions.eigK,
+    "eyeK": companions.eyeK,
+    "cellK": companions.cellK,
+    "dimacserrors": _dimacserrors,
+    "fromsdpa": _fromsdpa,
+    "feasreal": partial(_random_problem, random_problems.feasreal),
+    "feascpx": partial(_random_problem, random_problems.feascpx),
+}

@@ -1,0 +1,92 @@
+"""The bridge's command line: ``ROLE FOLDER PID``, where PID is the process whose end ends this one.
+
+The host runs `start`, which spawns `supervise`, which spawns `serve`. The fallback is `mkdir`, then `once`.
+"""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from pysosdt.matlab.bridge.processes import detached, remove_folder, spawn, unblock_signals, watch
+
+READY = "pysosdt is ready"
+TICK = 0.1  # seconds between the supervisor's checks
+GRACE = 2.0  # seconds that the solver gets to drop a cancelled request
+
+
+def mkdir(folder: Path, host: int) -> None:
+    """Create a mailbox that only this user can enter, which the host cannot do itself."""
+    folder.mkdir(mode=0o700)
+
+
+def start(folder: Path, host: int) -> None:
+    """Create the mailbox and its worker. Return once it can answer, or fail with what it printed."""
+    mkdir(folder, host)
+    try:
+        supervisor = spawn(
+            "supervise", folder, host, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **detached()
+        )
+    except OSError:
+        remove_folder(folder)
+        raise
+    output = []
+    for line in supervisor.stdout or ():
+        if line.rstrip().endswith(READY.encode()):
+            return
+        output.append(line.decode(errors="replace"))
+    remove_folder(folder)
+    sys.exit("".join(output) or "the worker ended while it was starting")
+
+
+def supervise(folder: Path, host: int) -> None:
+    """Run the solver until it or the host ends, then remove the mailbox, which tells the host.
+
+    This is a process of its own because a solver inside a long C call can watch nothing.
+    """
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with contextlib.ExitStack() as cleanup:
+        cleanup.callback(remove_folder, folder)
+        host_is_running = watch(host)
+        solver = cleanup.enter_context(spawn("serve", folder, os.getpid()))
+        cleanup.callback(solver.kill)
+        dropped: dict[str, float] = {}  # when the host was first seen to have left each running request
+        while solver.poll() is None and host_is_running():
+            names = {path.name for path in folder.iterdir()}
+            now = time.monotonic()
+            left = [name.removesuffix("over") for name in names if name.endswith(".over")]
+            running = [stem for stem in left if f"{stem}log" in names and f"{stem}done" not in names]
+            dropped = {stem: dropped.get(stem, now) for stem in running}
+            if "stop" in names or now - min(dropped.values(), default=now) > GRACE:
+                return
+            if "ping" in names:
+                with contextlib.suppress(OSError):  # Windows refuses while the host has it open
+                    (folder / "ping").unlink()
+            time.sleep(TICK)
+
+
+def serve(folder: Path, supervisor: int) -> None:
+    """Answer requests until the supervisor ends."""
+    from pysosdt.matlab.bridge.mailbox import Mailbox
+
+    mailbox = Mailbox(folder, watch(supervisor))
+    print(READY, flush=True)
+    mailbox.serve()
+
+
+def once(folder: Path, host: int) -> None:
+    """Answer request 1, which is already in the folder."""
+    from pysosdt.matlab.bridge.mailbox import Mailbox
+
+    Mailbox(folder, watch(host)).answer("1")
+
+
+def main() -> None:
+    """Play the role that the command line names."""
+    role, folder, pid = sys.argv[1:]
+    unblock_signals()
+    roles = {"start": start, "supervise": supervise, "serve": serve, "mkdir": mkdir, "once": once}
+    roles[role](Path(folder), int(pid))
