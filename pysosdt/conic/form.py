@@ -1,6 +1,6 @@
 """The real standard form that presolve rewrites and the loop solves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,6 +45,13 @@ class Form:
     lorentz: np.ndarray
     blocks: tuple[Block, ...]
 
+    def columns(self, start: int, stop: int) -> sp.csc_array:
+        """A run of columns of A, which shares its memory."""
+        bounds, part = self.A.indptr[start : stop + 1], sp.csc_array((len(self.b), stop - start))
+        span = slice(bounds[0], bounds[-1])
+        part.data, part.indices, part.indptr = self.A.data[span], self.A.indices[span], bounds - bounds[0]
+        return part
+
     @cached_property
     def block_widths(self) -> np.ndarray:
         """The number of columns of each block."""
@@ -69,12 +76,13 @@ class Point:
 class Reduction:
     """What a presolve step returns.
 
-    `restore` maps a point of the new form back. It is linear, so it maps certificates too. `ray`
-    is a likely certificate of infeasibility for the form that the step was given. An objective of
-    the new form, times `objective_scale`, is one of the old.
+    `restore` maps a point of the new form back. It is linear, so it maps certificates too. `rays`
+    are likely certificates of infeasibility for the form that the step was given. An objective of
+    the new form, times `objective_scale`, is one of the old. `note` is a line for the log.
     """
 
     form: Form
     restore: Callable[[Point], Point] = lambda point: point
-    ray: Point | None = None
+    rays: Sequence[Point] = ()
     objective_scale: float = 1.0
+    note: str = ""

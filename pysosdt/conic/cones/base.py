@@ -101,13 +101,13 @@ class Cone(ABC):
         Its columns of the form.
     degree
         ``e'e`` for its identity e.
-    root_size
-        The number of entries in a root, to tell whether one can be afforded.
+    root_width
+        The number of columns in a root, to tell whether one can be afforded.
     """
 
     columns: np.ndarray
     degree: int
-    root_size: int
+    root_width: int
 
     @abstractmethod
     def start(self) -> Scaling:

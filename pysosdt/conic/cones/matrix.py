@@ -60,7 +60,7 @@ class MatrixCone(Cone):
         self.rows[owner[position == 0]] = row[position == 0, None]
         self.rows[owner, position] = row
         self.entries = (block, position[pair], column, data.data)
-        self.root_size = self.rows.size * order * (order + 1) // (1 if hermitian else 2)
+        self.root_width = count * order * (order + 1) // (1 if hermitian else 2)
 
     def couplings(self) -> sp.csc_array:
         """See `Cone.couplings`."""

@@ -23,7 +23,7 @@ class Product:
         self.cones = [*_vector_cones(form), *_matrix_cones(form)]
         self.m, self.width = len(form.b), len(form.c) - form.free
         self.degree = sum(cone.degree for cone in self.cones)
-        self.root_size = sum(cone.root_size for cone in self.cones)
+        self.root_width = sum(cone.root_width for cone in self.cones)
         self.places = [_as_slice(cone.columns - form.free) for cone in self.cones]
 
     def start(self) -> "ProductScaling":

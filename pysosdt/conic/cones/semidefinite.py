@@ -23,7 +23,7 @@ class Semidefinite(MatrixCone):
     def __init__(self, columns: np.ndarray, A: sp.csc_array, count: int, order: int, hermitian: bool) -> None:
         super().__init__(columns, A, count, order, hermitian)
         r = self.rows.shape[1]
-        self.dense_flops = r * (2 * self.product_flops + self.root_size + 200 * len(columns))
+        self.dense_flops = r * (2 * self.product_flops + r * self.root_width + 200 * len(columns))
         self.sparse: list[SparseRows] = []
         if self.dense_flops > count * _LOOP_FLOPS:
             self.sparse = [SparseRows(data, order) for data in self._sparse_data()]

@@ -17,15 +17,16 @@ class VectorCone(Cone):
         # A few dense columns among many rows stay sparse: they are a low-rank term.
         dense = r * r * n < 4e6 or (A.nnz > 0.1 * r * n and r < max(4 * n, 200))
         self.At = A[self.rows].T.toarray() if dense else None
-        self.root_size = r * n
+        self.root_width = n
+        self._clique = self.rows[None]
 
     def couplings(self) -> sp.csc_array:
         """See `Cone.couplings`."""
-        return abs(self.A) if self.At is None else clique_pattern(self.rows[None], self.A.shape[0])
+        return abs(self.A) if self.At is None else clique_pattern(self._clique, self.A.shape[0])
 
     def dense_root(self, Ft: np.ndarray) -> Cliques:
         """Wrap the transpose of a root on the rows in use."""
-        return Cliques(self.rows[None], Ft.T[None])
+        return Cliques(self._clique, Ft.T[None])
 
 
 def squared(root: Term) -> Term:

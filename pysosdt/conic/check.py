@@ -1,0 +1,122 @@
+"""Measure a solution or a certificate on the caller's own data. Nothing here trusts the solver."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from pysosdt.conic.cones.matrix import adjoint, hermitian_part
+from pysosdt.conic.form import Point
+from pysosdt.conic.problem import Problem
+from pysosdt.conic.spectrum import eigenvalues, starts
+
+# A residual counts against the data, or against this share of the terms that it sums if they are larger.
+_TERMS = 1e-6
+
+
+class Check:
+    """The errors of points for one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.K = problem, problem.K
+        self.complex_rows = np.array(self.K.ycomplex, dtype=np.intp) - 1
+        self.b = self._counted(problem.b)
+        # Only real parts count, except in these entries.
+        self.complex_entries = np.zeros(self.K.size, dtype=bool)
+        self.complex_entries[np.array(self.K.xcomplex, dtype=np.intp) - 1] = True
+        hermitian = np.isin(np.arange(1, len(self.K.s) + 1), self.K.scomplex)
+        self.complex_entries[self.K.spans["s"]] = hermitian.repeat(np.array(self.K.s, dtype=np.intp) ** 2)
+
+    @cached_property
+    def _magnitudes(self) -> np.ndarray:
+        A = self.problem.A
+        return type(A)((abs(A.data), A.indices, A.indptr), A.shape)
+
+    @cached_property
+    def _stacks(self) -> list[tuple[list[int], np.ndarray, np.ndarray]]:
+        """The diag blocks by shape: their indices, their entries of x, and their C."""
+        members, diag = defaultdict(list), self.K.diag
+        for k, C in enumerate(diag):
+            members[C.shape, C.dtype].append(k)
+        first = self.K.spans["diag"].start + starts(np.array([len(C) for C in diag]))
+        return [
+            (blocks, first[blocks, None] + np.arange(shape[0]), np.array([diag[k] for k in blocks]))
+            for (shape, _), blocks in members.items()
+        ]
+
+    def _counted(self, v: np.ndarray) -> np.ndarray:
+        """The parts of the equations that count."""
+        if np.isrealobj(v):
+            return v
+        counted = v.real.astype(complex)
+        counted[self.complex_rows] = v[self.complex_rows]
+        return counted
+
+    def consistent(self, point: Point) -> Point:
+        """Recompute the entries of the diag blocks from their matrices, so that they hold by definition."""
+        x = point.x.copy()
+        for blocks, entries, C in self._stacks:
+            x[entries] = np.vecdot(C, C @ np.array([point.X[k] for k in blocks])).real
+        return Point(x, point.y, point.X)
+
+    def objectives(self, point: Point) -> tuple[float, float]:
+        """The primal and the dual objective."""
+        extra = sum(np.vdot(X, D).real for D, X in zip(self.K.diagcost, point.X, strict=False))
+        return float(np.vdot(self.problem.c, point.x).real + extra), float(np.vdot(self.b, point.y).real)
+
+    def solution(self, point: Point) -> tuple[float, float]:
+        """The worst relative residual, and the gap."""
+        A, c = self.problem.A, self.problem.c
+        residual = self._counted(A @ point.x) - self.b
+        allowed = np.maximum(1 + _largest(self.b), _TERMS * (self._magnitudes @ abs(point.x)))
+        terms = _TERMS * _largest(self._magnitudes.T @ abs(point.y))
+        slack = c - (A.T @ point.y.conj()).conj()
+        cost_size = max([_largest(c), *(_largest(D) for D in self.K.diagcost)])
+        dual = self._outside_dual(slack, with_costs=True) / max(1 + cost_size, terms)
+        # c'x - b'y = x'z + y'(A x - b), and neither term may hide in the other.
+        primal_objective, dual_objective = self.objectives(point)
+        gap = primal_objective - dual_objective
+        gap = max(abs(gap), abs(gap - np.vdot(point.y, residual).real))
+        return max(_largest(residual / allowed), dual, self._outside_primal(point)), gap
+
+    def primal_infeasibility(self, point: Point) -> float:
+        """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
+        norms = self._magnitudes @ np.ones(self.K.size)
+        size = _largest(self.b[norms > 0] / norms[norms > 0]) or 1.0
+        return size * self._outside_dual(-(self.problem.A.T @ point.y.conj()).conj(), with_costs=False)
+
+    def dual_infeasibility(self, point: Point) -> float:
+        """Likewise for ``c'x = -1`` and a feasible y."""
+        norms = self._magnitudes.T @ np.ones(len(self.b))
+        size = _largest(self.problem.c) / (_largest(norms) or 1.0) or 1.0
+        return max(size * _largest(self._counted(self.problem.A @ point.x)), self._outside_primal(point))
+
+    def _outside_primal(self, point: Point) -> float:
+        def spectra() -> Iterator[np.ndarray]:
+            yield eigenvalues(point.x, self.K)
+            for blocks, _, _ in self._stacks:
+                yield np.linalg.eigvalsh(np.array([point.X[k] for k in blocks]))
+
+        return max(-values.min(initial=0) / (1 + _largest(values)) for values in spectra())
+
+    def _outside_dual(self, z: np.ndarray, with_costs: bool) -> float:
+        """How far z is from the dual cone, by its most negative eigenvalue."""
+        K, spans, worst = self.K, self.K.spans, 0.0
+        if np.iscomplexobj(z):
+            z = np.where(self.complex_entries, z, z.real)
+            heads = [spans["q"].start + starts(K.q), *(spans["r"].start + starts(K.r) + k for k in (0, 1))]
+            worst = max(_largest(z[part].imag) for part in (spans["l"], *heads))  # these parts of x are free
+        for blocks, entries, C in self._stacks:
+            # C' diag(z) C + D is PSD
+            Z = adjoint(C) @ (z[entries].real[:, :, None] * C)
+            if with_costs and K.diagcost:
+                D = np.array([K.diagcost[k] for k in blocks])
+                Z = Z + (D if np.iscomplexobj(C) else D.real)
+            scale = np.maximum(np.vecdot(C, C).real.max(axis=1), 1)
+            worst = max(worst, (-np.linalg.eigvalsh(hermitian_part(Z))[:, 0] / scale).max())
+        return max(worst, _largest(z[spans["f"]]), -eigenvalues(z, K).min(initial=0))
+
+
+def _largest(v: np.ndarray) -> float:
+    return float(abs(v).max(initial=0))

@@ -1,0 +1,212 @@
+"""The interior-point method: self-dual embedding, Nesterov-Todd scaling, Mehrotra's corrector.
+
+It drives to zero, at one rate, the complementarity ``x's + tau kappa`` and the residuals::
+
+    rp = A x + B u - b tau        rd = A'y + s - c tau
+    rf = B'y - c_free tau         rg = c'x + c_free'u - b'y + kappa
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pysosdt.conic.cones.product import ProductScaling
+from pysosdt.conic.model import Model
+from pysosdt.conic.newton import Factoriser
+from pysosdt.conic.newton.equations import Direction, Equations
+from pysosdt.conic.newton.ladder import ladder
+
+_ACCURACY = 0.01  # of a direction, relative to the residuals that it is to remove
+_ROUNDING = 2e-15
+_TOLERABLE = 20  # times that accuracy, beyond which the next factorisation is tried
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A point of the embedding. `theta` is the share of the first residuals that is left."""
+
+    model: Model
+    scaling: ProductScaling
+    u: np.ndarray
+    y: np.ndarray
+    tau: float = 1.0
+    kappa: float = 1.0
+    theta: float = 1.0
+    step: float = 0.0
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        """The primal variables in the cones."""
+        return self.scaling.x()
+
+    @cached_property
+    def Ax(self) -> np.ndarray:
+        """``A x``."""
+        return self.model.A @ self.x
+
+    @cached_property
+    def rp(self) -> np.ndarray:
+        """The primal residual."""
+        return self.Ax + self.model.B @ self.u - self.tau * self.model.b
+
+    @cached_property
+    def rf(self) -> np.ndarray:
+        """The dual residual of the free variables."""
+        return self.model.Bt @ self.y - self.tau * self.model.c_free
+
+    @cached_property
+    def matrix_cost(self) -> np.ndarray | None:
+        """See `Scaling.matrix_cost`."""
+        return self.scaling.matrix_cost()
+
+    @cached_property
+    def cost(self) -> float:
+        """The primal objective, times tau."""
+        extra = 0.0 if self.matrix_cost is None else self.matrix_cost @ self.scaling.lam
+        return float(self.model.c @ self.x + self.model.c_free @ self.u + extra)
+
+    @cached_property
+    def complementarity(self) -> float:
+        """``x's``."""
+        return float(self.scaling.lam @ self.scaling.lam)
+
+    @property
+    def mu(self) -> float:
+        """The mean complementarity."""
+        return (self.complementarity + self.tau * self.kappa) / (self.model.cones.degree + 1)
+
+    def scaled_rd(self) -> np.ndarray:
+        """``W'rd``."""
+        rd = self.scaling.dual(self.model.At @ self.y - self.tau * self.model.c) + self.scaling.lam
+        return rd if self.matrix_cost is None else rd - self.tau * self.matrix_cost
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """A direction that removes the share `eta` of the residuals. tau grows by ``t * tau``."""
+
+    dx: np.ndarray
+    ds: np.ndarray
+    dy: np.ndarray
+    du: np.ndarray
+    t: float
+    dkappa: float
+    eta: float
+    error: float = 0.0
+    refinements: int = 0
+
+
+class _Linearisation:
+    """The Newton equations of the embedding.
+
+    A step is ``t * iterate + d``, where d leaves tau alone and solves, with ``e = eta + t``::
+
+        A dx + B du = -e rp,    A'dy + ds = -e rd,    B'dy = -e rf,    dx + ds = h - 2 t lam  (scaled).
+
+    So b and c never enter: they would cancel against the iterate, and take its last digits along.
+    """
+
+    def __init__(self, point: Iterate, factoriser: Factoriser, careful: bool) -> None:
+        self.point, self.lam, self.careful = point, point.scaling.lam, careful
+        self.equations = Equations(point.model, point.scaling, factoriser(point.scaling), _slack(point))
+        self.rd = point.scaled_rd()
+        self.rd_image = self.equations.image(self.rd)
+        self.per_t = self._solve(1.0, -2 * self.lam, -2 * point.Ax)
+        self.curvature = point.tau * point.kappa + float(np.square(self.per_t.x + self.lam).sum())
+
+    def _solve(self, e: float, h: np.ndarray, h_image: np.ndarray) -> Direction:
+        r1, r2 = -e * self.point.rp, -e * self.point.rf
+        d = self.equations.solve(r1 - h_image - e * self.rd_image, r2, h + e * self.rd)
+        return self.equations.refine(d, r1, r2)[0] if self.careful else d
+
+    def step(self, eta: float, h: np.ndarray, h_tau: float, h_image: np.ndarray | None = None) -> _Step:
+        """Solve for ``dx + ds = h`` and ``kappa dtau + tau dkappa = h_tau``; roughly, if given ``F h``."""
+        point, lam = self.point, self.lam
+        d = self._solve(eta, h, self.equations.image(h) if h_image is None else h_image)
+        # The equation of rg, with b and c written through the iterate and its residuals:
+        # t curvature = lam'h + h_tau + eta (x's + tau kappa) + rp'dy - rd'dx - rf'du
+        total = point.complementarity + point.tau * point.kappa
+        t = (lam @ h + h_tau + eta * total + point.rp @ d.y - self.rd @ d.x - point.rf @ d.u) / self.curvature
+        d, error, refinements = d.plus(t, self.per_t), 0.0, 0
+        if h_image is None:
+            d, error, refinements = self.equations.refine(d, -(eta + t) * point.rp, -(eta + t) * point.rf)
+        dx, dkappa = d.x + t * lam, h_tau / point.tau - t * point.kappa
+        if not np.isfinite(t + dx.sum()):
+            raise np.linalg.LinAlgError("the direction is not finite")
+        return _Step(dx, h - dx, d.y + t * point.y, d.u + t * point.u, t, dkappa, eta, error, refinements)
+
+
+def _slack(point: Iterate) -> np.ndarray:
+    """The error that a direction may leave in each of its equations."""
+
+    def allowed(residual: np.ndarray, size: float) -> np.ndarray:
+        wanted = _ACCURACY * max(abs(residual).max(initial=0), point.mu)
+        return np.full(len(residual), wanted + _ROUNDING * size)
+
+    primal_size = max(point.tau, abs(point.x).max(initial=0), abs(point.u).max(initial=0))
+    dual_size = max(point.tau, abs(point.y).max(initial=0))
+    return np.concatenate([allowed(point.rp, primal_size), allowed(point.rf, dual_size)])
+
+
+def _reach(point: Iterate, step: _Step, least: float) -> float:
+    """The step length to the boundary, given the least relative eigenvalue of dx and ds."""
+    return 1 / max(-least, -step.t, -step.dkappa / point.kappa, 1e-9)
+
+
+def _predict_and_correct(point: Iterate, factoriser: Factoriser, careful: bool) -> _Step:
+    scaling, newton = point.scaling, _Linearisation(point, factoriser, careful)
+    affine = newton.step(1.0, -scaling.lam, -point.tau * point.kappa, -point.Ax)
+    least, greatest = scaling.extremes(affine.dx)  # and ds = -lam - dx
+    sigma = (1 - min(_reach(point, affine, min(least, -1 - greatest)), 1)) ** 3
+    target = sigma * point.mu
+    h_tau = target - point.tau * point.kappa - affine.t * point.tau * affine.dkappa
+    return newton.step(1 - sigma, scaling.corrector(affine.dx, affine.ds, target), h_tau)
+
+
+def _advance(point: Iterate, step: _Step) -> Iterate:
+    lam = point.scaling.lam
+    reach = _reach(point, step, point.scaling.least(step.dx, step.ds))
+    length = min(1.0, (0.9 + 0.09 * min(reach, 1)) * reach)
+    return Iterate(
+        point.model,
+        point.scaling.moved(lam + length * step.dx, lam + length * step.ds),
+        point.u + length * step.du,
+        point.y + length * step.dy,
+        point.tau * (1 + length * step.t),
+        point.kappa + length * step.dkappa,
+        point.theta * (1 - length * step.eta),
+        length,
+    )
+
+
+def iterates(model: Model) -> Iterator[Iterate]:
+    """Yield the start and then each iterate, until rounding allows no further step."""
+    point = Iterate(model, model.start, np.zeros(len(model.c_free)), np.zeros(len(model.b)))
+    yield point
+    factorisers = ladder(model)
+    factoriser, careful = next(factorisers), False
+    while True:
+        steps = []
+        while True:
+            try:
+                steps.append(_predict_and_correct(point, factoriser, careful))
+            except np.linalg.LinAlgError:
+                pass
+            else:
+                if steps[-1].error <= _TOLERABLE:
+                    break
+            better = next(factorisers, None)
+            if better is None:
+                break
+            factoriser = better
+        if not steps:
+            return
+        step = min(steps, key=lambda step: step.error)
+        careful = careful or step.refinements > 1
+        try:
+            point = _advance(point, step)
+        except np.linalg.LinAlgError:
+            return
+        yield point

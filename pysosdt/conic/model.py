@@ -1,0 +1,63 @@
+"""A form made ready for the iterations: its cones, its operators and its groups of rows."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Term
+from pysosdt.conic.cones.product import Product, ProductScaling
+from pysosdt.conic.form import Form
+from pysosdt.conic.newton.groups import Groups
+from pysosdt.conic.newton.triangular import cholesky
+
+_LEAST_PIVOT = 1e-12  # relative to its diagonal entry, below which a group may be singular
+
+
+class Model:
+    """Minimise ``c'x + c_free'u`` subject to ``A x + B u = b``, with x in the cones and u free.
+
+    A and B are dense arrays where that makes their products faster.
+    """
+
+    def __init__(self, form: Form) -> None:
+        self.form, self.b = form, form.b
+        self.c_free, self.c = form.c[: form.free], form.c[form.free :]
+        self.B, self.A = _fastest(form.columns(0, form.free)), _fastest(form.columns(form.free, len(form.c)))
+        self.Bt, self.At = self.B.T, self.A.T
+        self.cones = Product(form)
+        self.start = self.cones.start()
+        self.groups = Groups.connected(self.cones.couplings())
+
+    @cached_property
+    def _first_terms(self) -> list[Term]:
+        return self.start.schur()
+
+    def schur(self, scaling: ProductScaling) -> list[Term]:
+        """The Schur terms. Those at the start also serve to study the problem, so they are kept for it."""
+        if scaling is self.start:
+            return self._first_terms
+        self.__dict__.pop("_first_terms", None)
+        return scaling.schur()
+
+    @cached_property
+    def definite(self) -> np.ndarray:
+        """Which rows lie in a group with a positive definite block. No other rows can depend on those."""
+        definite = np.zeros(len(self.b), dtype=bool)
+        for rows, H in zip(self.groups.stacks, self.groups.assemble(self._first_terms), strict=True):
+            definite[rows] = _definite(H)[:, None]
+        return definite
+
+
+def _fastest(matrix: sp.csc_array) -> np.ndarray | sp.csc_array:
+    rows, columns = matrix.shape
+    return matrix.toarray(order="C") if rows * columns < 4 * matrix.nnz + 20_000 else matrix
+
+
+def _definite(H: np.ndarray) -> np.ndarray:
+    try:
+        pivots = cholesky(H).diagonal(axis1=1, axis2=2) ** 2
+    except np.linalg.LinAlgError:
+        half = len(H) // 2
+        return np.concatenate([_definite(H[:half]), _definite(H[half:])]) if half else np.array([False])
+    return (pivots > _LEAST_PIVOT * H.diagonal(axis1=1, axis2=2)).all(axis=1)

@@ -1,0 +1,15 @@
+"""Ways to factor the reduced Newton equations ``H dy + B du = r1,  B'dy = r2``.
+
+H is the Schur complement of the cones, and B holds the columns of the free variables. A `Factoriser`
+takes H, as terms or as roots, and returns a function that solves many times. `ladder` lists the
+factorisers that suit a problem, from the fastest to the most accurate.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pysosdt.conic.cones.product import ProductScaling
+
+Solve = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+Factoriser = Callable[[ProductScaling], Solve]

@@ -1,0 +1,83 @@
+"""The Newton equations at one iterate, solved through a factorisation and refined.
+
+With ``F = A W`` for the scaling W, they read::
+
+    F dx + B du = r1
+    B'dy        = r2
+    dx - F'dy   = g
+
+The last always holds, as it defines dx. The others are refined as they stand, never through the Schur
+complement, so an inexact or shifted factorisation only slows the refinement.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysosdt.conic.cones.product import ProductScaling
+from pysosdt.conic.model import Model
+from pysosdt.conic.newton import Solve
+
+_MOST_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    """A scaled dx, with dy and du."""
+
+    x: np.ndarray
+    y: np.ndarray
+    u: np.ndarray
+
+    def plus(self, t: float, other: "Direction") -> "Direction":
+        """``self + t * other``."""
+        return Direction(self.x + t * other.x, self.y + t * other.y, self.u + t * other.u)
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """`slack` holds the residual that is good enough, for each entry of r1 and then r2."""
+
+    model: Model
+    scaling: ProductScaling
+    reduced: Solve
+    slack: np.ndarray
+
+    def image(self, v: np.ndarray) -> np.ndarray:
+        """``F v``."""
+        return self.model.A @ self.scaling.primal(v)
+
+    def solve(self, r1: np.ndarray, r2: np.ndarray, g: np.ndarray | None = None) -> Direction:
+        """Solve once. If g is given, ``F g`` must already be taken off r1."""
+        dy, du = self.reduced(r1, r2)
+        dx = self.scaling.dual(self.model.At @ dy)
+        return Direction(dx if g is None else dx + g, dy, du)
+
+    def _left_side(self, d: Direction) -> np.ndarray:
+        return np.concatenate([self.image(d.x) + self.model.B @ d.u, self.model.Bt @ d.y]) / self.slack
+
+    def refine(self, d: Direction, r1: np.ndarray, r2: np.ndarray) -> tuple[Direction, float, int]:
+        """Improve a solution by generalised conjugate residuals.
+
+        Returns it, its largest residual in units of the slack, and the number of steps taken.
+        """
+        residual = np.concatenate([r1, r2]) / self.slack - self._left_side(d)
+        basis: list[tuple[Direction, np.ndarray]] = []
+        sizes = [np.linalg.norm(residual)]
+        while abs(residual).max(initial=0) > 1 and len(basis) < _MOST_STEPS:
+            wanted = residual * self.slack
+            step = self.solve(wanted[: len(r1)], wanted[len(r1) :])
+            effect = self._left_side(step)
+            for old_step, old_effect in basis:
+                share = (effect @ old_effect) / (old_effect @ old_effect)
+                step, effect = step.plus(-share, old_step), effect - share * old_effect
+            if not 0 < effect @ effect < np.inf:
+                break
+            basis.append((step, effect))
+            length = (residual @ effect) / (effect @ effect)
+            d, residual = d.plus(length, step), residual - length * effect
+            sizes.append(np.linalg.norm(residual))
+            if len(sizes) > 3 and sizes[-1] > 0.5 * sizes[-4]:
+                break
+        worst = abs(residual).max(initial=0)
+        return d, worst if np.isfinite(worst) else np.inf, len(basis)

@@ -1,0 +1,51 @@
+"""From the caller's problem to the model that the loop solves, and the way back.
+
+Each step takes a `Form` and returns a `Reduction`.
+"""
+
+from dataclasses import dataclass, field
+
+from pysosdt.conic.form import Form, Point, Reduction
+from pysosdt.conic.model import Model
+from pysosdt.conic.presolve.dependent import drop_dependent
+from pysosdt.conic.presolve.equilibrate import equilibrate
+from pysosdt.conic.presolve.split import merge_split_variables
+from pysosdt.conic.presolve.standard import standardise
+from pysosdt.conic.problem import Problem
+
+
+@dataclass(eq=False)
+class Presolved:
+    """The steps taken. `rays` are likely certificates for the caller's problem, and `notes` go to the log."""
+
+    model: Model = field(init=False)
+    steps: list[Reduction] = field(default_factory=list)
+    rays: list[Point] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    objective_scale: float = 1.0
+
+    def take(self, step: Reduction) -> Form:
+        """Add a step, and return its form."""
+        self.rays += [self.restore(ray) for ray in step.rays]
+        self.notes += [step.note] * bool(step.note)
+        self.objective_scale *= step.objective_scale
+        self.steps.append(step)
+        return step.form
+
+    def restore(self, point: Point) -> Point:
+        """Map a point of the last form to one of the caller's problem."""
+        for step in reversed(self.steps):
+            point = step.restore(point)
+        return point
+
+
+def presolve(problem: Problem) -> Presolved:
+    """Take every step."""
+    done = Presolved()
+    form = done.take(standardise(problem))
+    for step in (merge_split_variables, equilibrate):
+        form = done.take(step(form))
+    done.model = Model(form)
+    if (reduced := done.take(drop_dependent(done.model))) is not form:
+        done.model = Model(reduced)
+    return done

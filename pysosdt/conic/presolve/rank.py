@@ -1,0 +1,111 @@
+"""Find the columns of a matrix that depend on the others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import qdldl
+import scipy.linalg
+import scipy.sparse as sp
+
+from pysosdt.conic.newton.triangular import Triangular, cholesky
+from pysosdt.conic.threads import all_cores
+
+_SUSPECT = 1e-10  # a pivot of the Gram matrix of unit columns, below which we look closer
+_DEPENDENT = 1e-13  # the distance of a unit column from the span of the others
+_DENSE_FLOPS = 2e10
+
+Dependence = tuple[int, np.ndarray]
+
+
+def dependences(M: np.ndarray | sp.csc_array) -> Iterator[Dependence]:
+    """Yield each column j that can be dropped, with a v for which ``M v = 0`` and ``v[j] = 1``.
+
+    v is zero on the other dropped columns.
+    """
+    n = M.shape[1]
+    core = np.arange(n)
+    if not isinstance(M, np.ndarray):
+        core = _core(M)
+        M = M[:, core]
+        M = M[np.flatnonzero(np.bincount(M.indices))]
+    norms = np.sqrt(np.einsum("ij,ij->j", M, M) if isinstance(M, np.ndarray) else M.power(2).sum(axis=0))
+    for j in core[norms == 0]:
+        yield j, np.eye(1, n, j)[0]
+    if not norms.all():
+        M, core, norms = M[:, norms > 0], core[norms > 0], norms[norms > 0]
+    if not len(core):
+        return
+    flops = 2.0 * M.shape[0] * len(core) ** 2
+    if not isinstance(M, np.ndarray) and (flops < 1e7 or 10 * M.nnz > M.shape[0] * M.shape[1]):
+        M = M.toarray()
+    with all_cores(flops / 2):
+        gram = M.T @ M
+    if _clearly_independent(gram, norms):
+        return
+    if isinstance(M, np.ndarray) or flops < _DENSE_FLOPS:
+        found = _by_pivoting((M if isinstance(M, np.ndarray) else M.toarray()) / norms)
+    else:
+        found = _by_elimination(sp.csc_array(M @ sp.diags_array(1 / norms)))
+    for j, part in found:
+        v = np.zeros(n)
+        v[core] = part * (norms[j] / norms)
+        yield core[j], v
+
+
+def _core(M: sp.csc_array) -> np.ndarray:
+    """Set aside, round after round, the columns that have a row to themselves: they depend on nothing."""
+    left, counts = np.ones(M.shape[1], dtype=bool), np.diff(M.indptr)
+    rows, columns, sizes = M.indices, np.arange(M.shape[1]).repeat(counts), abs(M.data)
+    large = sizes > 1e-6 * np.bincount(columns, sizes, len(left))[columns] / counts[columns]
+    while len(rows):
+        own = columns[large & (np.bincount(rows)[rows] == 1)]
+        left[own] = False
+        if len(own) <= len(left) // 100:
+            break
+        keep = left[columns]
+        rows, columns, large = rows[keep], columns[keep], large[keep]
+    return np.flatnonzero(left)
+
+
+def _clearly_independent(gram: np.ndarray | sp.csc_array, norms: np.ndarray) -> bool:
+    if not isinstance(gram, np.ndarray):
+        if len(norms) > 500 and 20 * gram.nnz < len(norms) ** 2:
+            return not _suspects(gram, norms).any()
+        gram = gram.toarray()
+    try:
+        return bool((cholesky(gram[None])[0].diagonal() ** 2 > _SUSPECT * norms**2).all())
+    except np.linalg.LinAlgError:
+        return False
+
+
+def _suspects(gram: sp.csc_array, norms: np.ndarray) -> np.ndarray:
+    _, pivots, order = qdldl.Solver(sp.csc_array(gram + sp.diags_array(1e-14 * norms**2))).factors()
+    suspects = np.zeros(len(norms), dtype=bool)
+    suspects[order] = pivots < 100 * _SUSPECT * norms[order] ** 2
+    return suspects
+
+
+def _by_pivoting(M: np.ndarray) -> Iterator[Dependence]:
+    if len(M) > 2 * M.shape[1]:
+        M = Triangular.of_roots(M[None]).L[0].T  # pivoting is slow, so do it on the small factor
+    R, order = scipy.linalg.qr(M, mode="r", pivoting=True, check_finite=False)
+    rank = int((abs(R.diagonal()) > _DEPENDENT).sum())
+    weights = scipy.linalg.solve_triangular(R[:rank, :rank], R[:rank, rank:], check_finite=False)
+    for j, column in zip(order[rank:], weights.T, strict=True):
+        v = np.eye(1, len(order), j)[0]
+        v[order[:rank]] = -column
+        yield j, v
+
+
+def _by_elimination(M: sp.csc_array) -> Iterator[Dependence]:
+    n = M.shape[1]
+    suspects = _suspects(M.T @ M, np.ones(n))
+    kept = np.flatnonzero(~suspects)
+    basis = M[:, kept]
+    solver = qdldl.Solver(sp.csc_array(basis.T @ basis + 1e-15 * sp.eye_array(len(kept))))
+    for j in np.flatnonzero(suspects):
+        v = np.eye(1, n, j)[0]
+        for _ in range(3):
+            v[kept] -= solver.solve(basis.T @ (M @ v))
+        if np.linalg.norm(M @ v) <= _DEPENDENT * np.linalg.norm(v):
+            yield j, v

@@ -1,0 +1,44 @@
+"""Free variables that were written as the difference of two nonnegative ones.
+
+Such a pair leaves the dual without an interior, which costs digits.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pysosdt.conic.form import Form, Point, Reduction
+
+
+def merge_split_variables(form: Form) -> Reduction:
+    """Make one free variable of each two nonnegative ones with opposite columns and costs."""
+    plus, minus = _opposite_pairs(form) if form.nonnegative > 1 else ([], [])
+    if not len(plus):
+        return Reduction(form)
+    others = np.ones(len(form.c), dtype=bool)
+    others[: form.free] = others[plus] = others[minus] = False
+    order = np.concatenate([np.arange(form.free), plus, np.flatnonzero(others)])
+
+    def restore(point: Point) -> Point:
+        x = np.zeros(len(form.c))
+        x[order] = point.x
+        x[plus], x[minus] = np.maximum(x[plus], 0), np.maximum(-x[plus], 0)
+        return Point(x, point.y, point.X)
+
+    counts = {"free": form.free + len(plus), "nonnegative": form.nonnegative - 2 * len(plus)}
+    merged = replace(form, A=form.A[:, order], c=form.c[order], **counts)
+    return Reduction(merged, restore, note=f"presolve: {len(plus)} split free variables merged")
+
+
+def _opposite_pairs(form: Form) -> tuple[np.ndarray, np.ndarray]:
+    start, stop = form.free, form.free + form.nonnegative
+    A, c = form.columns(start, stop), form.c[start:stop]
+    # Opposite columns have exactly opposite sums with any weights, so they meet when those are sorted.
+    keys = A.T @ np.sin(np.arange(1.0, len(form.b) + 1)) + c
+    rising, falling = np.flatnonzero(keys > 0), np.flatnonzero(keys < 0)
+    _, i, j = np.intersect1d(keys[rising], -keys[falling], return_indices=True)
+    plus, minus = rising[i], falling[j]
+    if len(plus):
+        exact = (np.diff((A[:, plus] + A[:, minus]).indptr) == 0) & (c[plus] == -c[minus])
+        plus, minus = plus[exact], minus[exact]
+    return start + plus, start + minus

@@ -1,0 +1,125 @@
+"""`solve`: presolve, iterate, check."""
+
+import time
+from collections.abc import Callable
+from numbers import Real
+
+import numpy as np
+
+from pysosdt.conic.check import Check
+from pysosdt.conic.log import Log, Stream
+from pysosdt.conic.loop import iterates
+from pysosdt.conic.presolve import presolve
+from pysosdt.conic.problem import Problem
+from pysosdt.conic.solution import Progress, Solution, Status
+from pysosdt.conic.threads import single_threaded
+from pysosdt.conic.verdict import Answer, Estimate, Referee, certify
+from pysosdt.errors import InputError
+
+
+def solve(
+    problem: Problem,
+    *,
+    tol: float = 1e-8,
+    max_iterations: int = 150,
+    time_limit: float | None = None,
+    verbose: bool | Stream = False,
+    callback: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Solve a conic problem, or prove that it has no solution.
+
+    Parameters
+    ----------
+    problem : Problem
+    tol : float
+        The bound on the relative residuals and gap. With 0, iterate until rounding stops the progress.
+    max_iterations : int
+    time_limit : float, optional
+        In seconds. It is looked at after each iteration.
+    verbose : bool or text stream
+        Print the iteration table, or write it to the stream.
+    callback : callable, optional
+        Gets each `Progress`, and ends the solve by returning true.
+
+    Returns
+    -------
+    Solution
+        The best iterate, or a certificate. Its status has been checked on `problem` itself.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+
+    Examples
+    --------
+    The least eigenvalue of a matrix C is the minimum of ``trace(C X)`` over PSD X of trace 1:
+
+    >>> import pysosdt as ps
+    >>> solution = ps.solve(ps.Problem([[1, 0, 0, 1]], [1], [2, 1, 1, 2], {"s": [2]}))
+    >>> print(solution.status, round(solution.objective, 6))
+    optimal 1.0
+    """
+    begun = time.perf_counter()
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
+    limit = np.inf if time_limit is None else time_limit
+    for name, value in (("tol", tol), ("max_iterations", max_iterations), ("time_limit", limit)):
+        if not (isinstance(value, Real) and float(value) >= 0):
+            raise InputError(f"{name} must be a number >= 0, not {value!r}")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}")
+    log, history = Log(verbose), []
+
+    def report(e: Estimate, gap: float) -> Status | None:
+        """Record an iterate, and return the limit that it reaches, if any."""
+        point, seconds = e.iterate, time.perf_counter() - begun
+        figures = e.objective, e.dual_objective, e.primal_residual, e.dual_residual, gap
+        state = point.tau, point.kappa, point.step, seconds
+        history.append(Progress(len(history), *map(float, figures + state)))
+        log.row(history[-1])
+        if callback is not None and callback(history[-1]):
+            return Status.stopped
+        if len(history) > max_iterations:
+            return Status.iteration_limit
+        return Status.time_limit if seconds >= limit else None
+
+    log.opening(problem)
+    check = Check(problem)
+    with single_threaded(), np.errstate(all="ignore"):
+        answer = _answer(check, tol, log, report)
+    objective, dual_objective = check.objectives(answer.point)
+    if answer.status in (Status.primal_infeasible, Status.dual_infeasible):
+        objective = dual_objective = np.inf if answer.status == Status.primal_infeasible else -np.inf
+    solution = Solution(
+        answer.status,
+        objective,
+        dual_objective,
+        answer.point.x,
+        answer.point.y,
+        answer.point.X,
+        answer.error,
+        iterations=max(len(history) - 1, 0),
+        seconds=time.perf_counter() - begun,
+        history=history,
+    )
+    log.closing(solution)
+    return solution
+
+
+def _answer(check: Check, tol: float, log: Log, report: Callable[[Estimate, float], Status | None]) -> Answer:
+    prepared = presolve(check.problem)
+    for note in prepared.notes:
+        log.line(note)
+    for ray in prepared.rays:
+        if answer := certify(check, ray):
+            return answer
+    referee = Referee(check, prepared.restore, prepared.objective_scale, tol)
+    for point in iterates(prepared.model):
+        estimate = referee.estimate(point)
+        limit = report(estimate, referee.relative_gap(estimate.gap, estimate.objective))
+        if answer := referee.review(estimate):
+            return answer
+        if limit or referee.stalled(point):
+            return referee.conclude(limit or Status.stalled)
+    return referee.conclude(Status.stalled)
