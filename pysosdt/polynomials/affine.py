@@ -1,0 +1,236 @@
+"""Arrays that are affine in the unknowns of a program."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.inputs import as_matrix, sparse_from_dense
+from pysosdt.errors import InputError
+from pysosdt.polynomials.expression import Expression, common_owner
+from pysosdt.transforms.checks import as_numbers
+
+# Beyond this share of nonzero entries, a dense product is quicker than a sparse one.
+_DENSE = 0.05
+
+
+class Affine(Expression):
+    """A real or complex array whose entries are affine in the unknowns of a program.
+
+    `Program.scalar` and `Program.vector` make one, and so does the value of an unknown polynomial. It
+    is indexed and broadcast as a NumPy array is, and multiplies dense and sparse matrices with ``@``.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> h = ps.Program().vector(5)
+    >>> (np.ones((2, 3)) @ h[::2] + 1).shape
+    (2,)
+    """
+
+    _rank = 0
+
+    def __init__(self, matrix: sp.csr_array, shape: tuple[int, ...], owner: object = None) -> None:
+        if matrix.dtype.kind == "c" and not matrix.data.imag.any():
+            matrix = _with_data(matrix, matrix.data.real.copy())
+        self.matrix = matrix  # the flattened entries are matrix @ (1, unknowns)
+        self.shape = shape
+        self.owner = owner
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """The entries of ``(1, unknowns)`` that the array uses."""
+        used = np.zeros(self.matrix.shape[1], bool)
+        used[0] = used[self.matrix.indices] = True
+        return np.flatnonzero(used)
+
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return self.matrix.shape[0]
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def real(self) -> "Affine":
+        """The real part."""
+        return self._entrywise(self.matrix.data.real)
+
+    @property
+    def imag(self) -> "Affine":
+        """The imaginary part."""
+        return self._entrywise(self.matrix.data.imag)
+
+    @property
+    def T(self) -> "Affine":
+        """The transpose."""
+        return self._take(self._positions().T)
+
+    def conj(self) -> "Affine":
+        """Return the complex conjugate."""
+        return self._entrywise(self.matrix.data.conj())
+
+    def reshape(self, *shape: Any) -> "Affine":
+        """Return the same entries, by rows, in another shape."""
+        return Affine(self.matrix, self._positions().reshape(*shape).shape, self.owner)
+
+    def ravel(self) -> "Affine":
+        """Return the entries, by rows, as a vector."""
+        return self.reshape(self.size)
+
+    def sum(self) -> "Affine":
+        """Return the sum of all entries."""
+        return np.ones(self.size) @ self.ravel()
+
+    def substitute(self, values: np.ndarray) -> Any:
+        """Return the number or array that results where ``(1, unknowns)`` equals `values`."""
+        result = self.matrix @ values[: self.matrix.shape[1]]
+        return result.reshape(self.shape) if self.shape else result.item()
+
+    def compact(self) -> sp.csr_array:
+        """Return the matrix with only the `columns` in use."""
+        if len(self.columns) == self.matrix.shape[1]:
+            return self.matrix
+        return self.matrix[:, self.columns]
+
+    def widened(self, width: int) -> sp.csr_array:
+        """Return the matrix with zero columns added for unknowns that were made later."""
+        matrix = self.matrix
+        return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(self.size, width))
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a scalar has no length")
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        raise InputError("an unknown has no truth value; read its value from a solution")
+
+    def __iter__(self) -> Iterator["Affine"]:
+        return iter([self[k] for k in range(len(self))])
+
+    def __getitem__(self, index: Any) -> "Affine":
+        return self._take(self._positions()[index])
+
+    def __rmatmul__(self, left: Any) -> "Affine":
+        if isinstance(left, Expression):
+            raise InputError("a product of two unknowns is not linear; use sum_squares for a square")
+        left = as_matrix(left, "the matrix") if sp.issparse(left) else as_numbers(left, "the matrix")
+        if left.ndim not in (1, 2) or self.ndim not in (1, 2) or left.shape[-1] != len(self):
+            raise InputError(f"shapes {left.shape} and {self.shape} do not fit a matrix product")
+        shape, left = left.shape[:-1] + self.shape[1:], left.reshape(1, -1) if left.ndim == 1 else left
+        if self.ndim == 2:
+            left = sp.kron(left, sp.eye_array(self.shape[1]), format="csr")
+        if sp.issparse(left):
+            return Affine(_pruned(sp.csr_array(left) @ self.matrix), shape, self.owner)
+        return from_samples(self.sample(left.T), self.columns, shape, self.owner)
+
+    def __matmul__(self, right: Any) -> "Affine":
+        if not (sp.issparse(right) or isinstance(right, Expression)):
+            right = as_numbers(right, "the matrix")
+        return self.T.__rmatmul__(getattr(right, "T", right)).T
+
+    def sample(self, table: np.ndarray) -> np.ndarray:
+        """Return the dense matrix of ``self @ table``, with a row for each of the `columns`."""
+        matrix = self.compact().T
+        dense = matrix.nnz > _DENSE * matrix.shape[0] * matrix.shape[1]
+        return (matrix.toarray() if dense else matrix.tocsr()) @ table
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        if not self.shape:
+            return super().__array__()
+        boxed = np.empty((), object)  # what makes scipy.sparse defer to __rmatmul__
+        boxed[()] = self
+        return boxed
+
+    def __repr__(self) -> str:
+        return f"Affine(shape={self.shape}, unknowns={len(self.columns) - 1})"
+
+    def _positions(self) -> np.ndarray:
+        return np.arange(self.size).reshape(self.shape)
+
+    def _take(self, positions: np.ndarray) -> "Affine":
+        return Affine(self.matrix[np.ravel(positions)], np.shape(positions), self.owner)
+
+    def _entrywise(self, data: np.ndarray) -> "Affine":
+        return Affine(_pruned(_with_data(self.matrix, data).copy()), self.shape, self.owner)
+
+    def _broadcast(self, other: "Affine") -> "Affine":
+        try:
+            shape = np.broadcast_shapes(self.shape, other.shape)
+        except ValueError:
+            raise InputError(f"shapes {self.shape} and {other.shape} do not broadcast together") from None
+        return self if shape == self.shape else self._take(np.broadcast_to(self._positions(), shape))
+
+    def _lift(self, other: Any) -> "Affine":
+        return as_affine(other)
+
+    def _add(self, other: "Affine") -> "Affine":
+        left, right = self._broadcast(other), other._broadcast(self)
+        width = max(left.matrix.shape[1], right.matrix.shape[1])
+        return Affine(left.widened(width) + right.widened(width), left.shape, common_owner(left, right))
+
+    def _multiply(self, known: "Affine") -> "Affine":
+        left = self._broadcast(known)
+        factors = np.broadcast_to(known.substitute(np.eye(1, known.matrix.shape[1])[0]), left.shape)
+        return left._entrywise(left.matrix.data * np.repeat(factors.ravel(), np.diff(left.matrix.indptr)))
+
+
+def as_affine(value: Any, name: str = "an operand") -> Affine:
+    """Accept an `Affine`, numbers, or a list that mixes scalars of both kinds."""
+    if isinstance(value, Affine):
+        return value
+    if isinstance(value, list | tuple) and any(isinstance(item, Affine) for item in value):
+        items = [as_affine(item, name) for item in value]
+        if len({item.shape for item in items}) > 1:
+            raise InputError(f"{name} must be rectangular; use concatenate to join vectors")
+        return concatenate(items).reshape(len(items), *items[0].shape)
+    array = as_numbers(value, name)
+    return Affine(sp.csr_array(array.reshape(-1, 1)), array.shape)
+
+
+def as_coefficients(value: Any, name: str) -> Any:
+    """Return a copy of known numbers as an array, and anything with unknowns as an `Affine`."""
+    mixed = isinstance(value, list | tuple) and any(isinstance(item, Affine) for item in value)
+    return as_affine(value, name) if mixed or isinstance(value, Affine) else as_numbers(value, name)
+
+
+def concatenate(parts: Iterable[Any]) -> Any:
+    """Join scalars and flattened arrays, known or unknown, into one vector.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> h = ps.Program().vector(2)
+    >>> concatenate([h[::-1], 0.5, h]).shape
+    (5,)
+    """
+    items = [as_coefficients(part, "each part") for part in parts]
+    if not any(isinstance(item, Affine) for item in items):
+        return np.concatenate([np.zeros(0), *(item.ravel() for item in items)])
+    items = [as_affine(item) for item in items]
+    width = max(item.matrix.shape[1] for item in items)
+    matrix = sp.vstack([item.widened(width) for item in items], format="csr")
+    return Affine(matrix, matrix.shape[:1], common_owner(*items))
+
+
+def from_samples(samples: np.ndarray, columns: np.ndarray, shape: tuple[int, ...], owner: object) -> Affine:
+    """Return the array whose entry i is ``samples[:, i] @ (1, unknowns)[columns]``."""
+    compact = sparse_from_dense(samples)
+    indices = columns.astype(compact.indices.dtype)[compact.indices]
+    matrix = sp.csr_array((compact.data, indices, compact.indptr), shape=(samples.shape[1], columns[-1] + 1))
+    return Affine(matrix, shape, owner)
+
+
+def _with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
+    return sp.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+
+def _pruned(matrix: sp.csr_array) -> sp.csr_array:
+    matrix.eliminate_zeros()
+    return matrix

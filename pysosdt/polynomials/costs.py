@@ -1,0 +1,160 @@
+"""Convex objectives: a linear part, plus sums of squares, plus norms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, as_affine, concatenate
+from pysosdt.polynomials.conditions import Condition, Magnitude
+from pysosdt.polynomials.curve import Curve, as_curve, known_curve
+from pysosdt.polynomials.expression import Convex, common_owner
+from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.real import as_polynomial
+from pysosdt.polynomials.regions import Region, as_region
+from pysosdt.polynomials.resolution import quadrature
+from pysosdt.transforms.checks import as_real
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cost(Convex):
+    """The function ``linear + |squares|² + sum_k |norms[k]|`` of the unknowns, all real."""
+
+    linear: Affine
+    squares: Affine
+    norms: tuple[Affine, ...] = ()
+
+    @property
+    def owner(self) -> object:
+        """The program whose unknowns the cost uses."""
+        return common_owner(self.linear, self.squares, *self.norms)
+
+    def substitute(self, values: np.ndarray) -> float:
+        """Return the value where ``(1, unknowns)`` equals `values`."""
+        norms = sum(np.linalg.norm(vector.substitute(values)) for vector in self.norms)
+        return float(self.linear.substitute(values) + np.sum(self.squares.substitute(values) ** 2) + norms)
+
+    def __add__(self, other: Any) -> "Cost":
+        other = as_cost(other, "a term added to a cost")
+        common_owner(self.linear, self.squares, *self.norms, other.linear, other.squares, *other.norms)
+        squares = concatenate([self.squares, other.squares])
+        return Cost(self.linear + other.linear, squares, self.norms + other.norms)
+
+    def __mul__(self, factor: Any) -> "Cost":
+        if not isinstance(factor, int | float | np.integer | np.floating) or not factor >= 0:
+            raise InputError("norm, sum_squares and energy stay convex only when scaled by a number >= 0")
+        return Cost(self.linear * factor, self.squares * factor**0.5, tuple(v * factor for v in self.norms))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, divisor: Any) -> "Cost":
+        return self * (as_affine(1) / divisor).substitute(np.ones(1))
+
+    def __neg__(self) -> "Cost":
+        return self * -1
+
+    def __sub__(self, other: Any) -> "Cost":
+        return self + other * -1
+
+    def __rsub__(self, other: Any) -> "Cost":
+        return -self
+
+    def __le__(self, bound: Any) -> Condition:
+        return Condition("cost", self - bound)
+
+    def __ge__(self, bound: Any) -> Condition:
+        raise InputError("norm, sum_squares and energy can only be bounded from above; >= is not convex")
+
+    def __repr__(self) -> str:
+        return f"<cost with {self.squares.size} squares and {len(self.norms)} norms>"
+
+
+def as_cost(value: Any, name: str = "the objective") -> Cost:
+    """Accept a cost, a real scalar, or the absolute value of a scalar."""
+    if isinstance(value, Cost):
+        return value
+    inner = value.expression if isinstance(value, Magnitude) else value
+    if isinstance(inner, Polynomial | Curve):
+        raise InputError(f"{name} must be a scalar, not a function; take its value, integral or energy")
+    scalar = as_affine(inner, name)
+    if scalar.size != 1:
+        raise InputError(f"{name} must be a scalar, not an array of shape {scalar.shape}")
+    if isinstance(value, Magnitude):
+        return norm(scalar)
+    if abs(scalar.matrix.data.imag).max(initial=0) > 1e-13 * abs(scalar.matrix.data).max(initial=0):
+        raise InputError(f"{name} must be real, not complex; take .real")
+    return Cost(scalar.real.reshape(()), as_affine(np.zeros(0)))
+
+
+def sum_squares(vector: Any) -> Cost:
+    """Return the sum of the squared magnitudes of an array's entries, to minimise or to bound above.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> program = ps.Program()
+    >>> t = program.scalar()
+    >>> program.minimize(sum_squares(t - np.array([1, 2, 6])))
+    >>> round(program.solve()[t], 4)
+    3.0
+    """
+    return Cost(as_affine(0), _real_entries(vector))
+
+
+def norm(vector: Any) -> Cost:
+    """Return the Euclidean norm of an array's entries, to minimise or to bound above.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> program = ps.Program()
+    >>> v = program.vector(2)
+    >>> ball = program.require(norm(v) <= 1)
+    >>> program.maximize([3, 4] @ v)
+    >>> round(program.solve().objective, 6)
+    5.0
+    """
+    return Cost(as_affine(0), as_affine(np.zeros(0)), (_real_entries(vector),))
+
+
+def energy(f: Any, on: Region, weight: float | Callable[[np.ndarray], Any] = 1) -> Cost:
+    """Return the integral of ``weight |f|²`` over bounded intervals, to minimise or to bound above.
+
+    Parameters
+    ----------
+    f : polynomial or Curve, in one variable
+    on : Region
+    weight : float or callable
+        Nonnegative.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> program = ps.Program()
+    >>> line = program.polynomial(1)
+    >>> program.minimize(energy(line - np.exp, ps.Interval(0, 1)))
+    >>> program.solve()[line].to_numpy().coef.round(4)
+    array([0.8731, 1.6903])
+    """
+    like = None if isinstance(f, Curve) else as_polynomial(f, "f")
+    curve = as_curve(f if like is None else like)
+    density = known_curve(weight if callable(weight) else lambda w: weight, "weight")
+    probes = curve.probes + (density.probes if callable(weight) else ())
+    spans = as_region(on).intervals(like)
+    if not spans or not np.isfinite(spans).all():
+        raise InputError("on must be bounded and not empty for an energy")
+    rules = [quadrature(a, b, curve.bandwidth, probes, squared=True) for a, b in spans]
+    w, weights = np.hstack(rules)
+    densities = as_real(density(w), "weight")
+    if (densities < 0).any():
+        raise InputError(f"weight must not be negative, but at {w[densities.argmin()]:g} it is")
+    return sum_squares(curve(w) * np.sqrt(weights * densities))
+
+
+def _real_entries(vector: Any) -> Affine:
+    if isinstance(vector, Polynomial | Curve):
+        raise InputError("norm and sum_squares take an array; for a function use energy, or .coefficients")
+    entries = as_affine(vector, "vector").ravel()
+    return concatenate([entries.real, entries.imag]) if entries.matrix.dtype.kind == "c" else entries

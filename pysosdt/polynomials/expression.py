@@ -1,0 +1,177 @@
+"""The arithmetic that unknowns, polynomials and curves share."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+import numpy as np
+from numpy.polynomial._polybase import ABCPolyBase
+
+from pysosdt.errors import InputError
+from pysosdt.transforms.checks import as_numbers
+
+if TYPE_CHECKING:
+    from pysosdt.polynomials.conditions import Condition, Magnitude
+
+
+class Expression(ABC):
+    """Something affine in the unknowns of one program, or known.
+
+    An expression is linear in the vector ``(1, unknowns)``. `columns` lists the entries of that vector
+    that it uses, always starting with 0, and `owner` is the program that they belong to.
+    """
+
+    __array_ufunc__ = None  # so that ``array + expression`` comes here
+    __hash__ = object.__hash__
+    _rank: int  # of two operands, the higher lifts the lower to its own type
+    owner: object
+
+    @property
+    @abstractmethod
+    def columns(self) -> np.ndarray:
+        """The entries of ``(1, unknowns)`` that the expression uses."""
+
+    @property
+    def known(self) -> bool:
+        """Whether the expression holds no unknown."""
+        return len(self.columns) == 1
+
+    @abstractmethod
+    def substitute(self, values: np.ndarray) -> Any:
+        """Return the known expression that results where ``(1, unknowns)`` equals `values`."""
+
+    @abstractmethod
+    def conj(self) -> Self:
+        """Return the complex conjugate."""
+
+    @abstractmethod
+    def _lift(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def _add(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def _multiply(self, known: Any) -> Self: ...
+
+    def _operands(self, other: Any) -> "tuple[Expression, Expression]":
+        if isinstance(other, ABCPolyBase):
+            from pysosdt.polynomials.real import as_polynomial
+
+            other = as_polynomial(other)
+        elif callable(other) and not isinstance(other, Expression):
+            from pysosdt.polynomials.curve import known_curve
+
+            other = known_curve(other)
+        if isinstance(other, Expression) and other._rank > self._rank:
+            return other._lift(self), other
+        return self, self._lift(other)
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, Convex):
+            return NotImplemented
+        left, right = self._operands(other)
+        return left._add(right)
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, Convex):
+            return NotImplemented
+        left, right = self._operands(other)
+        if not (left.known or right.known):
+            raise InputError(
+                "a product of two unknowns is not linear; use sum_squares for a square, or bisect on one"
+            )
+        return left._multiply(right) if right.known else right._multiply(left)
+
+    def __truediv__(self, other: Any) -> Any:
+        if isinstance(other, Expression) and not other.known:
+            raise InputError("a quotient by an unknown is not linear; multiply through, or bisect on it")
+        if callable(other):
+            return self * (lambda w: _reciprocal(other(w)))
+        return self * _reciprocal(other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self._lift(other) / self
+
+    def __pow__(self, exponent: Any) -> Any:
+        if not isinstance(exponent, int | float | np.number) or exponent < 0 or exponent % 1:
+            raise InputError(f"a power must be a whole number >= 0, not {exponent!r}")
+        if exponent < 2:
+            return self if exponent else self._lift(1)
+        half = self ** (int(exponent) // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def __radd__(self, other: Any) -> Any:
+        return self + other
+
+    def __rmul__(self, other: Any) -> Any:
+        return self * other
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __sub__(self, other: Any) -> Any:
+        if isinstance(other, Convex):
+            return NotImplemented
+        left, right = self._operands(other)
+        return left._add(-right)
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __abs__(self) -> "Magnitude":
+        from pysosdt.polynomials.conditions import Magnitude
+
+        return Magnitude(self)
+
+    def __ge__(self, other: Any) -> "Condition":
+        return NotImplemented if isinstance(other, Convex) else _condition("nonnegative", self - other)
+
+    def __le__(self, other: Any) -> "Condition":
+        return NotImplemented if isinstance(other, Convex) else _condition("nonnegative", -self + other)
+
+    def __eq__(self, other: Any) -> "Condition":  # type: ignore[override]
+        if other is None or isinstance(other, Convex | str):
+            return NotImplemented
+        return _condition("zero", self - other)
+
+    def __gt__(self, other: Any) -> NoReturn:
+        raise InputError("strict inequalities and != are not supported; use >=, <= or ==")
+
+    __lt__ = __ne__ = __gt__
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        # This also makes a numpy.polynomial object on the left of an operator defer to us.
+        raise TypeError("an expression is not an array of numbers; evaluate it, or read it from a solution")
+
+
+class Convex:
+    """A convex function of the unknowns. It takes over any operation with an expression."""
+
+    __array_ufunc__ = None
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: Any) -> NoReturn:
+        raise InputError("abs, norm and sum_squares can only be bounded from above; == is not convex")
+
+
+def common_owner(*expressions: Expression) -> object:
+    """Return the one program whose unknowns the expressions use, or None."""
+    owners = {id(item.owner): item.owner for item in expressions if item.owner is not None}
+    if len(owners) > 1:
+        raise InputError("these unknowns belong to different programs and cannot be combined")
+    return next(iter(owners.values()), None)
+
+
+def _condition(kind: str, expression: Expression) -> "Condition":
+    from pysosdt.polynomials.conditions import Condition
+
+    return Condition(kind, expression)
+
+
+def _reciprocal(value: Any) -> np.ndarray:
+    value = as_numbers(value, "a divisor")
+    if not value.all():
+        raise InputError("a divisor must not be zero")
+    return 1 / value

@@ -1,0 +1,77 @@
+"""Turn inequalities in one variable into lists of intervals."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.extrema import extrema
+from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.real import RealPolynomial
+
+Span = tuple[float, float]
+
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+def arc(start: float, stop: float) -> Span:
+    """Return a range of angles with finite ends. One that is open on a side ends at -pi or pi."""
+    return (min(-np.pi, stop) if np.isinf(start) else start), (max(np.pi, start) if np.isinf(stop) else stop)
+
+
+def union(spans: Iterable[Span]) -> list[Span]:
+    """Sort intervals, and join those that meet."""
+    joined: list[Span] = []
+    for start, stop in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], float(stop)))
+        else:
+            joined.append((float(start), float(stop)))
+    return joined
+
+
+def solve(ranges: list[Span], polynomials: list[Polynomial], periodic: bool) -> list[Span]:
+    """Return the part of the ranges' intersection where each polynomial is nonnegative."""
+    start = max((a for a, _ in ranges), default=-np.inf)
+    stop = min((b for _, b in ranges), default=np.inf)
+    spans = [arc(start, stop) if periodic else (start, stop)]
+    for p in polynomials:
+        spans = [part for span in spans for part in _nonnegative_on(p, *span)]
+    return spans
+
+
+def _nonnegative_on(p: Polynomial, start: float, stop: float) -> list[Span]:
+    """Between its turning points p is monotone, so each stretch holds at most one root."""
+    import scipy.optimize
+
+    x = _real_turns(p, start, stop) if isinstance(p, RealPolynomial) else _trig_turns(p, start, stop)
+    values = p(x)
+    values[abs(values) <= _ROUNDING * (abs(p.coefficients) @ abs(p.table(x[:, None])))] = 0
+    spans = [(a, a) for a in x[values >= 0]]
+    for (a, b), (left, right) in zip(pairwise(x), pairwise(values), strict=True):
+        if min(left, right) >= 0:
+            spans.append((a, b))
+        elif max(left, right) > 0:
+            root = scipy.optimize.brentq(p, a, b, xtol=1e-300, rtol=_ROUNDING, maxiter=2000)
+            spans.append((a, root) if left > 0 else (root, b))
+    return [(start if a == x[0] else a, stop if b == x[-1] else b) for a, b in union(spans)]
+
+
+def _real_turns(p: RealPolynomial, start: float, stop: float) -> np.ndarray:
+    """An infinite end is replaced by a point beyond all roots."""
+    series = p.to_numpy()
+    turns = series.deriv().roots().real
+    far = 1 + 2 * abs(np.r_[series.roots(), [end for end in (start, stop) if np.isfinite(end)]]).max(initial=0)
+    start, stop = max(start, -far), min(stop, far)
+    return np.unique(np.r_[start, turns[(start < turns) & (turns < stop)], stop])
+
+
+def _trig_turns(p: Any, start: float, stop: float) -> np.ndarray:
+    k = 2 * p.frequencies[:, 0]
+    if (k % 1).any():
+        raise InputError("the frequencies in a region's polynomials must be multiples of 1/2")
+    series = np.zeros(int(k.max(initial=0)) + 1, complex)
+    np.add.at(series, k.astype(int), p.coefficients * np.where(p.is_sine, 1j, 1))
+    return np.unique(2 * extrema(series, start / 2, stop / 2)[0])

@@ -1,0 +1,215 @@
+"""What real and trigonometric polynomials share: a list of terms, with known or unknown coefficients."""
+
+from abc import abstractmethod
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, as_affine, as_coefficients, concatenate, from_samples
+from pysosdt.polynomials.expression import Expression
+from pysosdt.transforms.checks import as_count, as_real
+
+# Known polynomials are evaluated through tables of at most this many entries.
+_TABLE_SIZE = 2**21
+
+
+class Polynomial(Expression):
+    """A sum of basis functions, one for each row of `exponents`, times `coefficients`.
+
+    Attributes
+    ----------
+    exponents : (m, variables) ndarray
+        Distinct and sorted.
+    coefficients : (m,) ndarray or Affine
+        None is zero.
+    """
+
+    _rank = 1
+    kind: str
+
+    def __init__(self, exponents: np.ndarray, coefficients: Any) -> None:
+        exponents, group = unique_rows(exponents)
+        merge = sp.csr_array((np.ones(len(group)), (group, np.arange(len(group)))), (len(exponents), len(group)))
+        coefficients = linear_map(merge, coefficients)
+        if isinstance(coefficients, Affine):
+            kept = np.diff(coefficients.matrix.indptr) > 0
+            if coefficients.known:
+                coefficients = coefficients.compact().toarray()[:, 0]
+        else:
+            kept = coefficients != 0
+            coefficients = coefficients if coefficients.imag.any() else coefficients.real
+        self.exponents, self.coefficients = exponents[kept], coefficients[kept]
+        self.owner = getattr(coefficients, "owner", None)
+
+    @property
+    def variables(self) -> int:
+        """The number of variables."""
+        return self.exponents.shape[1]
+
+    @property
+    def degrees(self) -> tuple[Any, ...]:
+        """The degree in each variable."""
+        return tuple(k if k % 1 else int(k) for k in abs(self.exponents).max(axis=0, initial=0).tolist())
+
+    @property
+    @abstractmethod
+    def degree(self) -> Any:
+        """The total degree of a real polynomial, or the highest frequency of a trigonometric one."""
+
+    @property
+    def columns(self) -> np.ndarray:
+        """The entries of ``(1, unknowns)`` that the polynomial uses."""
+        return getattr(self.coefficients, "columns", np.zeros(1, int))
+
+    @property
+    def real(self) -> Self:
+        """The real part, for real arguments."""
+        return self.with_terms(self.exponents, self.coefficients.real)
+
+    @property
+    def imag(self) -> Self:
+        """The imaginary part, for real arguments."""
+        return self.with_terms(self.exponents, self.coefficients.imag)
+
+    def conj(self) -> Self:
+        """Return the complex conjugate, for real arguments."""
+        return self.with_terms(self.exponents, self.coefficients.conj())
+
+    def substitute(self, values: np.ndarray) -> Self:
+        """Return the known polynomial that results where ``(1, unknowns)`` equals `values`."""
+        return self if self.known else self.with_terms(self.exponents, self.coefficients.substitute(values))
+
+    def __call__(self, *coordinates: Any) -> Any:
+        """Evaluate at points, given as one number or array for each variable."""
+        points, shape = as_points(coordinates, self.variables)
+        if not self.known:
+            return from_samples(self.sample(points), self.columns, shape, self.owner)
+        batches = np.array_split(points, 1 + len(points) * len(self.exponents) // _TABLE_SIZE)
+        return np.concatenate([self.coefficients @ self.table(batch) for batch in batches]).reshape(shape)[()]
+
+    def sample(self, points: np.ndarray) -> np.ndarray:
+        """Return the values at (q, variables) points, with a row for each of the `columns`."""
+        table = self.table(points)
+        return (self.coefficients @ table)[None] if self.known else self.coefficients.sample(table)
+
+    def derivative(self, order: int = 1, axis: int = 0) -> Self:
+        """Differentiate `order` times with respect to variable number `axis`."""
+        order, axis = as_count(order, "order"), as_count(axis, "axis")
+        if axis >= self.variables:
+            raise InputError(f"axis must be less than the number of variables, {self.variables}, not {axis}")
+        return self._derivative(order, axis) if order else self
+
+    def integral(self, *limits: Any) -> Any:
+        """Integrate from a to b, or over a box given as one pair (a, b) for each variable."""
+        box = as_real(limits, "the limits")
+        if box.shape != (self.variables, 2) and (box.shape, self.variables) != ((2,), 1):
+            raise InputError(f"the limits must be one pair (a, b) for each of {self.variables} variables")
+        return self._integrals(box.reshape(-1, 2)) @ self.coefficients
+
+    def constant(self, value: Any) -> Self:
+        """Return a constant, known or unknown, as a polynomial of the same kind."""
+        value = as_coefficients(value, "an operand")
+        if value.shape:
+            raise InputError(f"a polynomial combines with scalars, not with an array of shape {value.shape}")
+        return self.with_terms(np.zeros((1, self.variables), self.exponents.dtype), value.reshape(1))
+
+    def magnitudes(self) -> sp.csr_array:
+        """Return the absolute values of the coefficients, with a column for each of the `columns`."""
+        return abs(as_affine(self.coefficients).compact())
+
+    @abstractmethod
+    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> Self:
+        """Return another polynomial in the same basis."""
+
+    @abstractmethod
+    def table(self, points: np.ndarray) -> np.ndarray:
+        """Return the (m, q) values of the basis functions at (q, variables) points."""
+
+    @abstractmethod
+    def _derivative(self, order: int, axis: int) -> Self: ...
+
+    @abstractmethod
+    def _integrals(self, box: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def _products(self, other: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Return (exponents, i, j, weights): term i times the other's term j holds that much of each."""
+
+    def _aligned(self, other: Self) -> tuple[Self, Self]:
+        """Return both polynomials in one basis."""
+        return self, other
+
+    def _lift(self, other: Any) -> Self:
+        if not isinstance(other, Polynomial):
+            return self.constant(other)
+        check_compatible(self, other)
+        return other  # type: ignore[return-value]
+
+    def _add(self, other: Self) -> Self:
+        left, right = self._aligned(other)
+        coefficients = concatenate([left.coefficients, right.coefficients])
+        return left.with_terms(np.vstack([left.exponents, right.exponents]), coefficients)
+
+    def _multiply(self, known: Self) -> Self:
+        left, right = self._aligned(known)
+        exponents, i, j, weights = left._products(right)
+        return left._mapped(exponents, i, weights * right.coefficients[j])
+
+    def _mapped(self, exponents: np.ndarray, sources: np.ndarray, weights: np.ndarray) -> Self:
+        """Return the polynomial in which term k has the coefficient ``weights[k] * old[sources[k]]``."""
+        exponents, rows = unique_rows(exponents)
+        matrix = sp.csr_array((weights, (rows, sources)), shape=(len(exponents), len(self.exponents)))
+        return self.with_terms(exponents, linear_map(matrix, self.coefficients))
+
+    @abstractmethod
+    def _term_name(self, exponent: np.ndarray) -> str: ...
+
+    def __repr__(self) -> str:
+        if not self.known or len(self.exponents) > 12:
+            state = "known" if self.known else "unknown"
+            return f"<{state} {self.kind} polynomial of degree {self.degree} in {_count(self.variables)}>"
+        terms = []
+        for exponent, value in zip(self.exponents, self.coefficients.tolist(), strict=True):
+            name, number = self._term_name(exponent), f"({value:g})" if value.imag else f"{value.real:g}"
+            terms.append({"1": name, "-1": f"-{name}"}.get(number, f"{number} {name}") if name else number)
+        return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def check_compatible(left: Polynomial, right: Polynomial) -> None:
+    """Refuse polynomials of different kinds, or in different numbers of variables."""
+    if (left.kind, left.variables) != (right.kind, right.variables):
+        first, second = (f"a {p.kind} polynomial in {_count(p.variables)}" for p in (left, right))
+        raise InputError(f"{first} cannot be combined with {second}")
+
+
+def linear_map(matrix: sp.csr_array, coefficients: Any) -> Any:
+    """Multiply known or unknown coefficients by a sparse matrix."""
+    return coefficients.__rmatmul__(matrix) if isinstance(coefficients, Affine) else matrix @ coefficients
+
+
+def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct rows, sorted, and the place of each row among them."""
+    order = np.lexsort(rows.T[::-1])
+    first = np.ones(len(rows), bool)
+    first[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    place = np.empty(len(rows), np.intp)
+    place[order] = np.cumsum(first) - 1
+    return rows[order[first]], place
+
+
+def as_points(coordinates: tuple[Any, ...], variables: int) -> tuple[np.ndarray, tuple[int, ...]]:
+    """Broadcast one array for each variable to a (q, variables) array, and return their shape too."""
+    if len(coordinates) != variables:
+        raise InputError(f"a point needs one coordinate for each of {_count(variables)}, not {len(coordinates)}")
+    arrays = [as_real(value, "a point") for value in coordinates]
+    try:
+        arrays = list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        raise InputError("the coordinates must have shapes that broadcast together") from None
+    return np.stack([array.ravel() for array in arrays], axis=1), arrays[0].shape
+
+
+def _count(variables: int) -> str:
+    return f"{variables} variable{'s' * (variables != 1)}"

@@ -1,0 +1,195 @@
+"""Polynomials in real variables."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.polynomial import legendre
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.families import KINDS, Family
+from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.transforms.checks import as_count, as_numbers, as_real
+
+if TYPE_CHECKING:
+    from pysosdt.polynomials.trig import TrigPolynomial
+
+
+class RealPolynomial(Polynomial):
+    """A polynomial in real variables. `indeterminates`, `as_polynomial` and `Program.polynomial` make one.
+
+    It stays in the basis that it was given in: `families` has one for each variable. Where two bases
+    meet, powers give way to an orthogonal family, and else the lower degree gives way.
+
+    Examples
+    --------
+    >>> x, y = indeterminates(2)
+    >>> p = (x - 2 * y) ** 2
+    >>> p
+    4 x2^2 - 4 x1 x2 + x1^2
+    >>> float(p.derivative(axis=1)(1, 1)), float(p.coefficient(1, 1))
+    (4.0, -4.0)
+    """
+
+    kind = "real"
+
+    def __init__(self, exponents: np.ndarray, coefficients: Any, families: tuple[Family, ...] = ()) -> None:
+        super().__init__(exponents, coefficients)
+        self.families = families or (Family(),) * self.variables
+
+    @property
+    def degree(self) -> int:
+        """The total degree."""
+        return int(self.exponents.sum(axis=1).max(initial=0))
+
+    def coefficient(self, *exponent: int) -> Any:
+        """Return the coefficient of one basis function, given by its degree in each variable."""
+        if len(exponent) != self.variables:
+            raise InputError(f"coefficient needs {self.variables} exponents, not {len(exponent)}")
+        wanted = [as_count(k, "an exponent") for k in exponent]
+        return (self.exponents == wanted).all(axis=1).astype(float) @ self.coefficients
+
+    def converted(self, families: tuple[Family, ...]) -> "RealPolynomial":
+        """Return the same polynomial in other bases."""
+        result = self
+        for axis, (old, new) in enumerate(zip(self.families, families, strict=True)):
+            if old != new and self.degrees[axis]:
+                result = result._along(axis, old.conversion(new, self.degrees[axis]))
+        if families == self.families:
+            return result
+        return RealPolynomial(result.exponents, result.coefficients, families)
+
+    def to_numpy(self) -> Any:
+        """Return a known polynomial in one variable as a `numpy.polynomial` series in the same basis."""
+        if self.variables != 1 or not self.known:
+            raise InputError("to_numpy needs a known polynomial in one variable")
+        dense = np.zeros(self.degree + 1, self.coefficients.dtype)
+        dense[self.exponents[:, 0]] = self.coefficients
+        return self.families[0].to_numpy(dense)
+
+    def to_cosine(self) -> "TrigPolynomial":
+        """Substitute ``x = cos(w)`` for each variable. From the Chebyshev basis this is exact."""
+        from pysosdt.polynomials.series import cosine_products
+
+        series = self.converted((Family("chebyshev"),) * self.variables)
+        return cosine_products(series.exponents.astype(float), series.coefficients)
+
+    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> "RealPolynomial":
+        """Return another polynomial in the same basis."""
+        return RealPolynomial(exponents, coefficients, self.families)
+
+    def table(self, points: np.ndarray) -> np.ndarray:
+        """Return the (m, q) values of the basis functions at (q, variables) points."""
+        return product_table(self.families, self.exponents, points)
+
+    def _along(self, axis: int, matrix: np.ndarray) -> "RealPolynomial":
+        """Apply a matrix to the coefficients along one variable."""
+        sources, degrees, weights = _entries(sp.csr_array(matrix.T), self.exponents[:, axis])
+        exponents = self.exponents[sources]
+        exponents[:, axis] = degrees
+        return self._mapped(exponents, sources, weights)
+
+    def _derivative(self, order: int, axis: int) -> "RealPolynomial":
+        return self._along(axis, self.families[axis].derivative(self.degrees[axis], order))
+
+    def _integrals(self, box: np.ndarray) -> np.ndarray:
+        result = np.ones(len(self.exponents))
+        for family, (a, b), degree, k in zip(self.families, box, self.degrees, self.exponents.T, strict=True):
+            t, weights = legendre.leggauss(degree // 2 + 1)
+            result *= (family.table((a + b + (b - a) * t) / 2, degree) @ weights)[k] * (b - a) / 2
+        return result
+
+    def _aligned(self, other: "RealPolynomial") -> tuple["RealPolynomial", "RealPolynomial"]:
+        def claim(choice: tuple[Family, int]) -> tuple[bool, int, bool]:
+            family, degree = choice
+            return degree > 1 and family.name != "power", degree, family != Family()
+
+        choices = (zip(p.families, p.degrees, strict=True) for p in (self, other))
+        families = tuple(max(pair, key=claim)[0] for pair in zip(*choices, strict=True))
+        return self.converted(families), other.converted(families)
+
+    def _products(self, other: "RealPolynomial") -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        i, j = np.indices((len(self.exponents), len(other.exponents))).reshape(2, -1)
+        exponents, weights = np.zeros((len(i), 0), int), np.ones(len(i))
+        for axis, (first, second) in enumerate(zip(self.degrees, other.degrees, strict=True)):
+            rows = self.exponents[i, axis] * (second + 1) + other.exponents[j, axis]
+            pair, degrees, factors = _entries(self.families[axis].products(first, second), rows)
+            exponents = np.column_stack([exponents[pair], degrees])
+            i, j, weights = i[pair], j[pair], weights[pair] * factors
+        return exponents, i, j, weights
+
+    def _term_name(self, exponent: np.ndarray) -> str:
+        names = []
+        for axis in np.flatnonzero(exponent):
+            x, k, family = f"x{axis + 1}" if self.variables > 1 else "x", exponent[axis], self.families[axis]
+            if (family.offset, family.scale) != (0, 1):
+                x = f"({family.scale:g} {x} {'-+'[family.offset >= 0]} {abs(family.offset):g})"
+            if family.name == "power":
+                names.append(x if k == 1 else f"{x}^{k}")
+            else:
+                names.append(f"{family.name}{k}{x if x.startswith('(') else f'({x})'}")
+        return " ".join(names)
+
+
+def indeterminates(count: int) -> tuple[RealPolynomial, ...]:
+    """Return real variables, from which arithmetic builds polynomials.
+
+    Parameters
+    ----------
+    count : int
+        How many. Polynomials combine only with others in the same number of variables.
+
+    Examples
+    --------
+    >>> x, y = indeterminates(2)
+    >>> float((x**2 + 3 * y)(2, 1))
+    7.0
+    >>> (t,) = indeterminates(1)
+    """
+    return tuple(RealPolynomial(row[None], np.ones(1)) for row in np.eye(as_count(count, "count", 1), dtype=int))
+
+
+def as_polynomial(p: Any, name: str = "p") -> Polynomial:
+    """Accept one of our polynomials, or a `numpy.polynomial` series, which keeps its basis and domain.
+
+    Examples
+    --------
+    >>> as_polynomial(np.polynomial.Chebyshev([1, 0, 2]))
+    1 + 2 chebyshev2(x)
+    """
+    if isinstance(p, Polynomial):
+        return p
+    for family, (kind, *_) in KINDS.items():
+        if isinstance(p, kind):
+            with np.errstate(all="ignore"):
+                offset, scale = as_real(p.mapparms(), f"the map from the domain of {name}").tolist()
+            if not scale:
+                raise InputError(f"the window of {name} must not be a single point")
+            coefficients = as_numbers(p.coef, f"the coefficients of {name}")
+            return RealPolynomial(np.arange(len(p.coef))[:, None], coefficients, (Family(family, offset, scale),))
+    raise InputError(
+        f"{name} must be a polynomial, from indeterminates, cos, sin or numpy.polynomial, not {type(p).__name__}"
+    )
+
+
+def product_table(families: tuple[Family, ...], exponents: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return the (m, q) values of the products that the rows of `exponents` name."""
+    table = np.ones((len(exponents), len(points)))
+    for family, k, x in zip(families, exponents.T, points.T, strict=True):
+        table *= family.table(x, int(k.max(initial=0)))[k]
+    return table
+
+
+def total_degree(variables: int, degree: int) -> np.ndarray:
+    """List the exponents of total degree at most `degree`, lowest first."""
+    exponents = np.zeros((int(degree >= 0), 0), int)
+    for _ in range(variables):
+        rows, k = np.nonzero(exponents.sum(axis=1)[:, None] + np.arange(degree + 1) <= degree)
+        exponents = np.column_stack([k, exponents[rows]])
+    return exponents[np.argsort(exponents.sum(axis=1), kind="stable")]
+
+
+def _entries(matrix: sp.csr_array, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """List the nonzero entries of the chosen rows: the place in `rows`, the column and the value."""
+    chosen = matrix[rows].tocoo()
+    return chosen.row, chosen.col.astype(int), chosen.data

@@ -1,0 +1,219 @@
+"""Sets of points: unions of intersections of ranges and polynomial inequalities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials import intervals as line
+from pysosdt.polynomials.polynomial import Polynomial, as_points, check_compatible
+from pysosdt.polynomials.real import as_polynomial, indeterminates
+from pysosdt.polynomials.series import trigonometric
+
+
+@dataclass(frozen=True)
+class Range:
+    """The points whose coordinate number `axis`, of `variables`, lies in [start, stop]."""
+
+    start: float
+    stop: float
+    axis: int = 0
+    variables: int = 1
+
+    def inequalities(self, kind: str) -> list[Polynomial]:
+        """Return polynomials that are nonnegative just there."""
+        if kind == "real":
+            x = indeterminates(self.variables)[self.axis]
+            return [sign * (x - end) for sign, end in ((1, self.start), (-1, self.stop)) if np.isfinite(end)]
+        start, stop = line.arc(self.start, self.stop)
+        if stop - start >= 2 * np.pi:
+            return []
+        centre, k = (start + stop) / 2, np.eye(self.variables)[[self.axis]]
+        sine = 0 if centre % np.pi == 0 else np.sin(centre)
+        return [trigonometric(k, [np.cos(centre)], [sine]) - np.cos((stop - start) / 2)]
+
+    def __repr__(self) -> str:
+        if self.variables == 1:
+            return f"Interval({self.start:g}, {self.stop:g})"
+        return f"{self.start:g} <= variable {self.axis + 1} <= {self.stop:g}"
+
+
+Atom = Range | Polynomial
+Cells = tuple[tuple[Atom, ...], ...]
+
+
+class Region:
+    """A closed set of points. `Interval`, `Box` and ``p >= q`` make one; ``&``, ``|`` and ``~`` combine them.
+
+    Examples
+    --------
+    >>> x, y = indeterminates(2)
+    >>> ring = (x**2 + y**2 <= 4) & ~(x**2 + y**2 <= 1)
+    >>> ring.contains([0, 1.5, 3], 0)
+    array([False,  True, False])
+    """
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells = cells
+        atoms = [atom for cell in cells for atom in cell]
+        if len({atom.variables for atom in atoms}) > 1:
+            raise InputError("regions in different numbers of variables cannot be combined")
+        polynomials = [atom for atom in atoms if isinstance(atom, Polynomial)]
+        for p in polynomials[1:]:
+            check_compatible(polynomials[0], p)
+
+    @property
+    def cells(self) -> Cells:
+        """The members of the union. Each lists ranges, and polynomials that are nonnegative on it."""
+        return self._cells
+
+    @property
+    def variables(self) -> int:
+        """The number of variables."""
+        return self.cells[0][0].variables
+
+    def contains(self, *coordinates: Any, tol: float = 0) -> Any:
+        """Test points, given as one array for each variable. Each inequality may fail by `tol`."""
+        points, shape = as_points(coordinates, self.variables)
+        periodic = self._kind(None) == "trigonometric"
+
+        def inside(atom: Atom) -> np.ndarray:
+            if isinstance(atom, Polynomial):
+                return atom(*points.T) >= -tol
+            x = points[:, atom.axis]
+            start, stop = line.arc(atom.start, atom.stop) if periodic else (atom.start, atom.stop)
+            if periodic:
+                return (x - start + tol) % (2 * np.pi) <= stop - start + 2 * tol
+            return (start - tol <= x) & (x <= stop + tol)
+
+        members = [np.all([inside(atom) for atom in cell], axis=0) for cell in self.cells]
+        return np.any(members, axis=0).reshape(shape)[()]
+
+    def inequalities(self, like: Any = None) -> list[list[Polynomial]]:
+        """List, for each member of the union, polynomials of the kind of `like` that are >= 0 on it."""
+        kind = self._kind(like)
+        return [
+            [p for atom in cell for p in (atom.inequalities(kind) if isinstance(atom, Range) else [atom])]
+            for cell in self.cells
+        ]
+
+    def intervals(self, like: Any = None) -> list[tuple[float, float]]:
+        """Return a region in one variable as sorted, disjoint intervals. An angle's may pass pi."""
+        if self.variables != 1:
+            raise InputError(f"only a region in one variable is a list of intervals, not in {self.variables}")
+        periodic, found = self._kind(like) == "trigonometric", []
+        for cell in self.cells:
+            ranges = [(atom.start, atom.stop) for atom in cell if isinstance(atom, Range)]
+            polynomials = [atom for atom in cell if isinstance(atom, Polynomial)]
+            found += line.solve(ranges, polynomials, periodic)
+        return line.union(found)
+
+    def _kind(self, like: Any) -> str:
+        polynomials = [atom for cell in self.cells for atom in cell if isinstance(atom, Polynomial)]
+        if like is None:
+            return polynomials[0].kind if polynomials else "real"
+        like = as_polynomial(like, "like")
+        if polynomials:
+            check_compatible(like, polynomials[0])
+        if like.variables != self.variables:
+            raise InputError(
+                f"the polynomial has {like.variables} variables and the region {self.variables}; they must agree"
+            )
+        return like.kind
+
+    def __and__(self, other: "Region") -> "Region":
+        others = as_region(other, "an operand of &").cells
+        Region(self.cells + others)  # checks that they are compatible
+        cells = tuple(cell for a in self.cells for b in others if _ranges_meet(cell := a + b))
+        if not cells:
+            raise InputError(f"{self} and {other} have no point in common")
+        return Region(cells)
+
+    def __or__(self, other: "Region") -> "Region":
+        return Region(self.cells + as_region(other, "an operand of |").cells)
+
+    def __invert__(self) -> "Region":
+        periodic, result = self._kind(None) == "trigonometric", None
+        for cell in self.cells:
+            outside = tuple((part,) for atom in cell for part in _complement(atom, periodic))
+            if not outside:
+                raise InputError(f"{self} holds every point, so its complement is empty")
+            result = Region(outside) if result is None else result & Region(outside)
+        assert result is not None
+        return result
+
+    def __bool__(self) -> bool:
+        raise InputError("a condition has no truth value; write a <= p <= b as two, and join regions by & and |")
+
+    def __repr__(self) -> str:
+        def show(atom: Atom) -> str:
+            return f"({atom} >= 0)" if isinstance(atom, Polynomial) else repr(atom)
+
+        return " | ".join(" & ".join(map(show, cell)) for cell in self.cells)
+
+
+class Interval(Region):
+    """The closed interval from `start` to `stop`.
+
+    Parameters
+    ----------
+    start, stop : float
+        Either may be infinite, and they are equal for a single point. For a trigonometric polynomial
+        they are angles in radians.
+
+    Examples
+    --------
+    >>> (Interval(0, 2) & Interval(1, np.inf) | Interval(3, 3)).intervals()
+    [(1.0, 2.0), (3.0, 3.0)]
+    """
+
+    def __init__(self, start: float, stop: float) -> None:
+        self.start, self.stop = _ends((start, stop))
+        super().__init__(((Range(self.start, self.stop),),))
+
+
+class Box(Region):
+    """The product of intervals, given as one pair (start, stop) for each variable.
+
+    Examples
+    --------
+    >>> bool(Box((-2, 2), (0, np.inf)).contains(1, 5))
+    True
+    """
+
+    def __init__(self, *sides: tuple[float, float]) -> None:
+        if not sides:
+            raise InputError("Box needs one pair (start, stop) for each variable")
+        super().__init__((tuple(Range(*_ends(side), axis, len(sides)) for axis, side in enumerate(sides)),))
+
+
+def as_region(value: Any, name: str = "on") -> Region:
+    """Check that a value is a region."""
+    if not isinstance(value, Region):
+        raise InputError(f"{name} must be a region, such as Interval(a, b) or p >= 0, not {type(value).__name__}")
+    return Region(value.cells)
+
+
+def _ends(pair: Any) -> tuple[float, float]:
+    ends = list(pair) if np.iterable(pair) else []
+    if len(ends) != 2 or not all(isinstance(end, int | float | np.integer | np.floating) for end in ends):
+        raise InputError(f"an interval needs two real numbers, start and stop, not {pair!r}")
+    start, stop = map(float, ends)
+    if not start <= stop or start == np.inf or stop == -np.inf:
+        raise InputError(f"the interval from {start:g} to {stop:g} is empty; start must not exceed stop")
+    return start, stop
+
+
+def _ranges_meet(cell: tuple[Atom, ...]) -> bool:
+    ranges = [atom for atom in cell if isinstance(atom, Range)]
+    return all(a.start <= b.stop for a in ranges for b in ranges if a.axis == b.axis)
+
+
+def _complement(atom: Atom, periodic: bool) -> list[Atom]:
+    if isinstance(atom, Polynomial):
+        return [-atom]
+    if periodic:
+        return [-p for p in atom.inequalities("trigonometric")]
+    sides = (-np.inf, atom.start), (atom.stop, np.inf)
+    return [Range(a, b, atom.axis, atom.variables) for a, b in sides if a != b]

@@ -1,0 +1,127 @@
+"""Cut an interval into pieces on which a function equals a short polynomial to rounding.
+
+On a piece of half-width h, ``cos(n w)`` has the Chebyshev coefficients ``2 J_k(n h)``, so degree d will do
+once ``J_{d+1}(n h)`` is below rounding. Python functions are tested by their own coefficients.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+import scipy.fft
+import scipy.special
+from numpy.polynomial import legendre
+
+from pysosdt.errors import InputError
+
+Probe = Callable[[np.ndarray], np.ndarray]
+
+_EPSILON = np.finfo(float).eps
+_TOLERANCE = 1e-14
+# An error that halving does not reduce is the function's own noise, if it is below this.
+_NOISE = 1e-10
+_MOST_PIECES = 2000
+# With Python functions, this share of the degree is left for them.
+_RESERVE = 0.12
+
+
+@cache
+def reach(degree: int) -> float:
+    """Return the largest ``n h`` that a piece of this degree resolves."""
+    x = np.geomspace(1e-9, degree + 1, 8000)
+    return float(x[np.argmax(scipy.special.jv(degree + 1, x) > 1e-16) - 1])
+
+
+def piece_count(width: float, bandwidth: float, degree: int) -> int:
+    """Return how many equal pieces a trigonometric polynomial needs."""
+    return max(1, int(np.ceil(width * bandwidth / (2 * reach(degree)))))
+
+
+def resolve(start: float, stop: float, bandwidth: float, probes: Sequence[Probe], degree: int) -> np.ndarray:
+    """Return the (pieces, 2) ends of pieces that cover the interval, but for slivers at jumps."""
+    count = piece_count((stop - start) * (1 + _RESERVE * bool(probes)), bandwidth, degree)
+    edges = np.linspace(start, stop, count + 1)
+    pieces = np.column_stack([edges[:-1], edges[1:]])
+    if not probes:
+        return pieces
+    test = _Test(bandwidth, probes, degree, pieces)
+    return _merge(*_halve(pieces, test, 8 * _EPSILON * max(abs(start), abs(stop))), test)
+
+
+def quadrature(
+    start: float, stop: float, bandwidth: float, probes: Sequence[Probe], squared: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return nodes and weights that integrate such a function, or its square, to rounding."""
+    if start == stop:
+        return np.array([start]), np.zeros(1)
+    pieces = resolve(start, stop, bandwidth, probes, 127)
+    t, weights = legendre.leggauss(128 if squared else 64)
+    half = np.diff(pieces) / 2
+    return (pieces[:, :1] + half * (1 + t)).ravel(), (half * weights).ravel()
+
+
+class _Test:
+    """Measures the Chebyshev coefficients beyond the degree, for each probe times the fastest wave."""
+
+    def __init__(self, bandwidth: float, probes: Sequence[Probe], degree: int, pieces: np.ndarray) -> None:
+        self.bandwidth, self.probes, self.degree = bandwidth, probes, degree
+        self.t = np.cos(np.linspace(np.pi, 0, 2 * degree + 3))  # the ends are in, or a kink could hide there
+        self.sizes = [abs(probe(self._nodes(pieces).ravel())).max(initial=0) for probe in probes]
+
+    def _nodes(self, pieces: np.ndarray) -> np.ndarray:
+        return np.clip(pieces[:, :1] + np.diff(pieces) / 2 * (1 + self.t), pieces[:, :1], pieces[:, 1:])
+
+    def __call__(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return whether each piece is resolved, and its error relative to the whole interval's values."""
+        w = self._nodes(pieces)
+        wave = np.exp(0.5j * self.bandwidth * np.diff(pieces) * self.t) if self.bandwidth else 1
+        resolved, errors = np.ones(len(pieces), bool), np.zeros(len(pieces))
+        for probe, size in zip(self.probes, self.sizes, strict=True):
+            values = probe(w.ravel()).reshape(-1, *w.shape)
+            tail = scipy.fft.dct(values * wave, 1)[..., self.degree + 1 :]
+            error = abs(tail).max(axis=(0, 2), initial=0) / len(self.t)
+            resolved &= error <= _TOLERANCE * abs(values).max(axis=(0, 2), initial=0)
+            errors = np.maximum(errors, error / (size or 1))
+        return resolved, errors
+
+
+def _halve(pieces: np.ndarray, test: _Test, sliver: float) -> tuple[np.ndarray, np.ndarray]:
+    """Halve pieces until they are resolved. Return them in order, and which of them are halves."""
+    resolved, errors = test(pieces)
+    done = [pieces[resolved]]
+    while not resolved.all():
+        pieces, errors = pieces[~resolved], errors[~resolved]
+        if len(pieces) > _MOST_PIECES:
+            raise InputError(
+                f"a function is too rough near {pieces[0, 0]:g}; it must be piecewise smooth to 10 digits"
+            )
+        middle = pieces.mean(axis=1)
+        halves = np.column_stack([pieces[:, 0], middle, middle, pieces[:, 1]]).reshape(-1, 2)
+        resolved, new_errors = test(halves)
+        noisy = (errors < _NOISE) & (new_errors.reshape(-1, 2).min(axis=1) > errors / 4)
+        done += [pieces[noisy], halves[resolved & ~noisy.repeat(2)]]
+        resolved |= noisy.repeat(2) | (np.diff(halves)[:, 0] < sliver)
+        pieces, errors = halves, new_errors
+    pieces = np.vstack(done)
+    if not len(pieces):
+        raise InputError("a function is too rough on this interval; it must be piecewise smooth")
+    order = pieces[:, 0].argsort()
+    return pieces[order], order >= len(done[0])
+
+
+def _merge(pieces: np.ndarray, is_half: np.ndarray, test: _Test) -> np.ndarray:
+    """Join neighbours again where that is resolved, so that a kink costs one piece and not fifty."""
+    merged, k = [], 0
+    while k < len(pieces):
+        # Search for the most pieces that can join piece k: double the step, then halve it.
+        last, step, growing = k, int(is_half[k]), True
+        while step:
+            trial = last + step
+            if trial < len(pieces) and test(np.array([[pieces[k, 0], pieces[trial, 1]]]))[0][0]:
+                last = trial
+            else:
+                growing = False
+            step = 2 * step if growing else step // 2
+        merged.append((pieces[k, 0], pieces[last, 1]))
+        k = last + 1
+    return np.array(merged)

@@ -1,0 +1,165 @@
+"""Trigonometric polynomials."""
+
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import concatenate
+from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.polynomial import Polynomial, unique_rows
+from pysosdt.polynomials.real import RealPolynomial
+
+# Long tables are built by angle addition, in blocks of this many frequencies.
+_BLOCK = 32
+
+
+class TrigPolynomial(Polynomial):
+    """A sum of terms ``cos(k'w)`` and ``sin(k'w)``. `cos`, `sin` and the series functions make one.
+
+    The frequencies k need not be whole. Complex coefficients give complex values, as in a frequency
+    response. A row of `exponents` is k for a cosine and -k for a sine, where the first nonzero entry of
+    k is positive; `frequencies` and `is_sine` say the same more plainly.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> 2 * ps.sin(1) * ps.cos(1) + 1
+    sin(2 w) + 1
+    """
+
+    kind = "trigonometric"
+
+    @classmethod
+    def from_terms(cls, frequencies: np.ndarray, is_sine: Any, coefficients: Any) -> "TrigPolynomial":
+        """Sum terms whose frequencies may have either sign, and may repeat."""
+        exponents, signs = _encode(frequencies, is_sine)
+        return cls(exponents, coefficients * signs)
+
+    @property
+    def degree(self) -> Any:
+        """The highest frequency in any variable."""
+        return max(self.degrees)
+
+    @property
+    def is_sine(self) -> np.ndarray:
+        """Whether each term is a sine."""
+        return _leading_sign(self.exponents) < 0
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """The (m, variables) frequencies of the terms."""
+        return self.exponents * _leading_sign(self.exponents)[:, None] + 0.0
+
+    def exponentials(self) -> tuple[np.ndarray, Any]:
+        """Return the k and the nonzero r of ``sum_k r_k exp(-1j k'w)``."""
+        half = self.coefficients * np.where(self.is_sine, 0.5j, 0.5)
+        mirrored = half * np.where(self.is_sine, -1, 1)
+        # The constructor serves only to add up the terms with equal k.
+        terms = TrigPolynomial(np.vstack([self.frequencies, -self.frequencies]), concatenate([half, mirrored]))
+        return terms.exponents, terms.coefficients
+
+    def centred(self) -> Any:
+        """Return the array r, with r_0 in the middle, of ``sum_k r_k exp(-1j k'w)``."""
+        self._require_whole("centred")
+        k, r = self.exponentials()
+        places = np.full([2 * n + 1 for n in self.degrees], len(k))
+        places[tuple((k + self.degrees).astype(int).T)] = np.arange(len(k))
+        return concatenate([r, 0])[places]
+
+    def to_chebyshev(self) -> RealPolynomial:
+        """Return the polynomial in ``x = cos(w)``, exactly, in the Chebyshev basis."""
+        self._require_whole("to_chebyshev")
+        if not all(self.is_invariant(np.diag(1 - 2 * row)) for row in np.eye(self.variables)):
+            raise InputError("to_chebyshev needs a polynomial that is even in each variable")
+        exponents = abs(self.exponents).astype(int)
+        return RealPolynomial(exponents, self.coefficients * ~self.is_sine, (Family("chebyshev"),) * self.variables)
+
+    def composed(self, matrix: np.ndarray) -> "TrigPolynomial":
+        """Return ``p(matrix @ w)``."""
+        return self.from_terms(self.frequencies @ matrix, self.is_sine, self.coefficients)
+
+    def is_invariant(self, matrix: np.ndarray) -> bool:
+        """Whether ``p(matrix @ w)`` is p, to rounding."""
+        return self.equals(self.composed(matrix))
+
+    def equals(self, other: "TrigPolynomial") -> bool:
+        """Whether the two differ by rounding only, in the part of each unknown."""
+        difference = self - other
+        if not len(difference.exponents):
+            return True
+        if not (len(self.exponents) and np.isin(difference.columns, self.columns).all()):
+            return False
+        sizes = self.magnitudes().sum(axis=0)[np.searchsorted(self.columns, difference.columns)]
+        return bool((difference.magnitudes().sum(axis=0) <= 1e-14 * sizes).all())
+
+    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> "TrigPolynomial":
+        """Return another trigonometric polynomial."""
+        return TrigPolynomial(exponents, coefficients)
+
+    def table(self, points: np.ndarray) -> np.ndarray:
+        """Return the (m, q) values of the terms at (q, variables) points."""
+        table, k = np.empty((len(self.exponents), len(points))), self.frequencies
+        sines = int(self.is_sine.sum())  # sorting has put them first, in falling order
+        _fill(table[:sines][::-1], k[:sines][::-1], points, sine=True)
+        _fill(table[sines:], k[sines:], points, sine=False)
+        return table
+
+    def _require_whole(self, name: str) -> None:
+        if (self.exponents % 1).any():
+            raise InputError(f"{name} needs a polynomial with whole frequencies")
+
+    def _derivative(self, order: int, axis: int) -> "TrigPolynomial":
+        # Each derivative moves a term one step along cos, -sin, -cos, sin.
+        step = (np.where(self.is_sine, 3, 0) + order) % 4
+        factors = self.frequencies[:, axis] ** order * np.array([1, -1, -1, 1])[step]
+        return self.from_terms(self.frequencies, step % 2 == 1, self.coefficients * factors)
+
+    def _integrals(self, box: np.ndarray) -> np.ndarray:
+        k, widths = self.frequencies, box[:, 1] - box[:, 0]
+        phases = k @ box.mean(axis=1)
+        sizes = np.prod(widths * np.sinc(k * widths / (2 * np.pi)), axis=1)
+        return sizes * np.where(self.is_sine, np.sin(phases), np.cos(phases))
+
+    def _products(self, other: "TrigPolynomial") -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        i, j = np.indices((len(self.exponents), len(other.exponents))).reshape(2, -1)
+        a, b, sine_a, sine_b = self.frequencies[i], other.frequencies[j], self.is_sine[i], other.is_sine[j]
+        exponents, signs = _encode(np.vstack([a + b, a - b]), np.tile(sine_a ^ sine_b, 2))
+        weights = np.r_[np.where(sine_a & sine_b, -0.5, 0.5), np.where(sine_b & ~sine_a, -0.5, 0.5)]
+        return exponents, np.tile(i, 2), np.tile(j, 2), weights * signs
+
+    def _term_name(self, exponent: np.ndarray) -> str:
+        sign = _leading_sign(exponent[None])[0]
+        names = ["w"] if self.variables == 1 else [f"w{axis + 1}" for axis in range(self.variables)]
+        pairs = zip(sign * exponent, names, strict=True)
+        parts = [{1: w, -1: f"-{w}"}.get(k, f"{k:g} {w}") for k, w in pairs if k]
+        return f"{'sin' if sign < 0 else 'cos'}({' + '.join(parts)})" if parts else ""
+
+
+def half_space(frequencies: np.ndarray) -> np.ndarray:
+    """Keep one of each pair k and -k."""
+    return unique_rows(frequencies * _leading_sign(frequencies)[:, None] + 0.0)[0]
+
+
+def _leading_sign(rows: np.ndarray) -> np.ndarray:
+    return np.sign(rows[np.arange(len(rows)), (rows != 0).argmax(axis=1)])
+
+
+def _encode(frequencies: np.ndarray, is_sine: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the exponent of each term, and the factor that its coefficient takes."""
+    signs = _leading_sign(frequencies)
+    return frequencies * np.where(is_sine, -signs, signs)[:, None] + 0.0, np.where(is_sine, signs, 1.0)
+
+
+def _fill(table: np.ndarray, k: np.ndarray, points: np.ndarray, sine: bool) -> None:
+    """Write the cosines or sines of ``k @ points.T``."""
+    if k.shape[1] > 1 or len(k) < 2 * _BLOCK or len(points) < _BLOCK or (np.diff(k[:, 0]) != 1).any():
+        (np.sin if sine else np.cos)(k @ points.T, out=table)
+        return
+    steps = np.arange(_BLOCK)[:, None] * points.T
+    cos_steps, sin_steps = np.cos(steps), np.sin(steps)
+    for start in range(0, len(k), _BLOCK):
+        rows, angle = table[start : start + _BLOCK], k[start, 0] * points[:, 0]
+        value, slope = (np.sin(angle), np.cos(angle)) if sine else (np.cos(angle), -np.sin(angle))
+        np.multiply(cos_steps[: len(rows)], value, out=rows)
+        rows += sin_steps[: len(rows)] * slope
