@@ -52,8 +52,12 @@ end
 
 function writable = is_writable(fid)
 writable = any(fid == [0, 1, 2]);
-if ~writable && any(fid == fopen('all'))
-    [~, mode] = fopen(fid);
-    writable = mode(1) ~= 'r' || any(mode == '+');
+if ~writable
+    try
+        [~, mode] = fopen(fid);
+        writable = mode(1) ~= 'r' || any(mode == '+');
+    catch
+        % No such file is open.
+    end
 end
 end

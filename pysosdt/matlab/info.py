@@ -35,14 +35,10 @@ def sedumi_info(solution: Solution, eps: float = 1e-8, bigeps: float = 1e-3) -> 
         numerr = 0
     else:
         numerr = 1 if solution.error <= bigeps else 2
-    if solution.status == Status.optimal:
-        feasratio = 1.0
-    else:
-        feasratio = -1.0 if pinf or dinf else _trend(solution.history)
     clock = [step.seconds for step in solution.history] or [solution.seconds]
     info = Struct(
         iter=max(solution.iterations, 1),
-        feasratio=feasratio,
+        feasratio=-1.0 if pinf or dinf else _feasratio(solution),
         pinf=int(pinf),
         dinf=int(dinf),
         numerr=numerr,
@@ -54,6 +50,18 @@ def sedumi_info(solution: Solution, eps: float = 1e-8, bigeps: float = 1e-3) -> 
     if solution.X:
         info.X = list(solution.X)
     return info
+
+
+def _feasratio(solution: Solution) -> float:
+    """Return 1 at an optimum, unless it is one that x or y approach only by growing without bound."""
+    errors = [max(step.primal_residual, step.dual_residual, step.gap) for step in solution.history]
+    # Past this accuracy tau follows the rounding errors, and says nothing of the problem.
+    last = next((k for k, error in enumerate(errors) if error <= 1e-9), len(errors))
+    history = solution.history[: last + 1]
+    if solution.error <= 1e-6 and all(step.tau > 1e-6 for step in history[-1:]):
+        return 1.0
+    trend = _trend(history)
+    return 1.0 if solution.status == Status.optimal and trend > 0.75 else trend
 
 
 def _trend(history: list[Progress]) -> float:

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import os
+import re
 import secrets
 import shlex
 import shutil
@@ -13,6 +14,8 @@ from typing import Any
 
 from pysosdt.errors import InputError
 from pysosdt.matlab.shim import shim_folder
+
+_QUESTION = re.compile(r"\A.*?__stdin_prompt>|\A(?:keyboard|debug)> \Z", re.DOTALL)
 
 
 def octave_session(**options: Any) -> Any:
@@ -43,7 +46,8 @@ def octave_session(**options: Any) -> Any:
     """
     with _quiet_start(options.pop("executable", None)):
         try:
-            import oct2py
+            with _plain_folder():
+                import oct2py
         except ImportError as error:
             raise ImportError(f"{error}; install it with: pip install 'pysosdt[octave]'") from None
         return _with_shim(oct2py.Oct2Py)(**options)
@@ -62,7 +66,7 @@ def run_script(path: str | os.PathLike[str]) -> int:
     Raises
     ------
     InputError
-        If there is no such file.
+        If there is no such file, or the script asks for input and gets none.
     ImportError, FileNotFoundError
         If oct2py or Octave is missing.
 
@@ -82,6 +86,8 @@ def run_script(path: str | os.PathLike[str]) -> int:
         from oct2py import Oct2PyError
 
         process = session._engine.repl.child  # oct2py tells that Octave has ended, but not how
+        session._engine.repl.stdin_prompt_regex = _QUESTION  # its own also takes any "debug> " for one
+        session._engine.stdin_handler = _answer
         command = f"pysosdt.internal.run_script({_text(script)}, '{output.marker}');"
         try:
             session.eval(command, stream_handler=output.take)
@@ -92,6 +98,20 @@ def run_script(path: str | os.PathLike[str]) -> int:
     if not output.ended:
         raise KeyboardInterrupt  # oct2py passes it on to Octave, and returns as if all were well
     return int(output.failed)
+
+
+def _answer(prompt: str) -> str:
+    """Pass a question on to the user. Where there is none, go past `pause` and `keyboard`."""
+    question = prompt.removesuffix("__stdin_prompt>")
+    try:
+        return input(question.replace("\r\n", "\n"))  # lines that came with it still have a terminal's ends
+    except EOFError:
+        print(flush=True)
+        if question == prompt:
+            return "dbcont"
+        if "Paused" in question:
+            return ""
+        raise InputError(f"the script asks {question!r}, but the standard input has ended") from None
 
 
 class _ScriptOutput:
@@ -117,7 +137,8 @@ def _with_shim(base: Any) -> Any:
     class Session(base):
         def restart(self) -> None:
             """Start Octave. oct2py also does this by itself, when Octave has died."""
-            super().restart()
+            with _plain_folder():
+                super().restart()
             self.eval(
                 f"crash_dumps_octave_core(false); addpath({_text(shim_folder())}); "
                 f"setenv('PYSOSDT_PYTHON', {_text(sys.executable)}); cd({_text(Path.cwd())});"
@@ -149,6 +170,16 @@ def _quiet_start(executable: str | None) -> Iterator[None]:
             del os.environ["OCTAVE_EXECUTABLE"]
         else:
             os.environ["OCTAVE_EXECUTABLE"] = before
+
+
+def _plain_folder() -> contextlib.AbstractContextManager[None]:
+    """Leave the current folder if its name would act as code in the ``cd("...")`` that oct2py runs."""
+    here = Path.cwd()
+    return (
+        contextlib.chdir(here.anchor)
+        if re.search(r'["\\\x00-\x1f]', here.as_posix())
+        else contextlib.nullcontext()
+    )
 
 
 def _text(path: str | Path) -> str:

@@ -21,16 +21,18 @@ def shim_folder() -> Path:
 def shim_path() -> Path:
     """Return the folder to put on the path of Octave or MATLAB.
 
-    A shim outside this Python environment, as in a checkout, is told to use this interpreter.
+    A shim that would not find this interpreter by itself is told to use it.
 
     Examples
     --------
     >>> (shim_path() / "sedumi.m").is_file()
     True
     """
-    folder = shim_folder()
-    if not folder.is_relative_to(Path(sys.prefix).resolve()):
-        with contextlib.suppress(OSError):  # a read-only shim still has its other ways to find Python
+    folder, environment = shim_folder(), Path(sys.prefix).resolve()
+    with contextlib.suppress(OSError):  # a read-only shim still has its other ways to find Python
+        if environment == (folder.parent / ".venv").resolve():
+            (folder / _RECORD).unlink(missing_ok=True)  # or it would travel in a wheel built here
+        elif not folder.is_relative_to(environment):
             _remember_interpreter(folder)
     return folder
 

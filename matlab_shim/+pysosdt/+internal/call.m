@@ -5,7 +5,8 @@ function varargout = call(handler, fid, varargin)
 %   the file FID as it comes, or nowhere if FID is 0. Its errors and warnings are
 %   raised here, with identifiers that begin with 'pysosdt:'.
 
-request = struct('handler', handler, 'inputs', {pysosdt.internal.pack(varargin)});
+[inputs, handles] = pysosdt.internal.pack(varargin, {});
+request = struct('handler', handler, 'inputs', {inputs});
 footprint = whos('request');
 if footprint.bytes >= 2^31
     error('pysosdt:tooLarge', '%s: the arguments take %.1f GB, but the bridge carries at most 2.1 GB', ...
@@ -19,7 +20,7 @@ for attempt = 1:2
         reply = ask_new_process(request, fid);
         break
     end
-    [reply, taken] = ask_worker(stem, request, fid);
+    [reply, taken] = ask_worker(stem, request, fid, handles);
     if ~isempty(reply)
         break
     end
@@ -30,25 +31,25 @@ for attempt = 1:2
     end
 end
 if isfield(reply, 'failure')
-    failure = pysosdt.internal.unpack(reply.failure);
+    failure = pysosdt.internal.unpack(reply.failure, {});
     error(failure{1}, '%s: %s', handler, failure{2});
 end
 if isfield(reply, 'warnings')
-    for message = pysosdt.internal.unpack(reply.warnings)
+    for message = pysosdt.internal.unpack(reply.warnings, {})
         warning('pysosdt:warning', '%s: %s', handler, message{1});
     end
 end
-varargout = pysosdt.internal.unpack(reply.outputs);
+varargout = pysosdt.internal.unpack(reply.outputs, handles);
 end
 
-function [reply, taken] = ask_worker(stem, request, fid)
+function [reply, taken] = ask_worker(stem, request, fid, handles)
 % The reply is [] if the worker is dead. TAKEN says whether it had begun the request.
 reply = [];
 taken = false;
 % Whether we leave with a reply, an error or Ctrl-C, the worker then drops the request and its files.
 leave = onCleanup(@() pysosdt.internal.touch([stem, 'over']));
 try
-    write_request(stem, request);
+    write_struct([stem, 'request'], request);
 catch
     if exist(fileparts(stem), 'dir')
         error('pysosdt:mailbox', '%s: cannot write %srequest: %s', request.handler, stem, lasterr); %#ok<LERR>
@@ -61,7 +62,17 @@ start = tic;
 shown = 0;
 next_ping = 0.1;
 missed = 0;
+question = 1;
 while ~is_file([stem, 'done'])
+    if ~isempty(handles) && is_file(sprintf('%sask%d', stem, question))
+        asked = load([stem, 'question'], '-mat');
+        values = pysosdt.internal.sample(handles{asked.number}, asked.points);
+        write_struct([stem, 'answer'], struct('values', values));
+        pysosdt.internal.touch(sprintf('%stold%d', stem, question));
+        question = question + 1;
+        start = tic;
+        next_ping = 0.1;
+    end
     waited = toc(start);
     if waited > 0.01
         taken = taken || is_file([stem, 'log']);
@@ -76,7 +87,7 @@ while ~is_file([stem, 'done'])
             return
         end
     end
-    pause(min(max(waited / 20, 0.0005), 0.02));
+    builtin('pause', min(max(waited / 20, 0.0005), 0.02));  % oct2py and batch scripts replace PAUSE
 end
 show_log(stem, shown, fid);
 reply = load([stem, 'reply'], '-mat');
@@ -86,19 +97,24 @@ function reply = ask_new_process(request, fid)
 % The fallback: one Python process for this request alone. The log comes at the end.
 folder = pysosdt.internal.absolute(tempname);
 leave = onCleanup(@() pysosdt.internal.remove_folder(folder));
-pysosdt.internal.launch('mkdir', folder);
+try
+    pysosdt.internal.launch('mkdir', folder);
+catch problem;  % Octave may warn of a missing semicolon
+    pysosdt.internal.mailbox('forget');  % once Python is mended, a worker may well start
+    rethrow(problem);
+end
 stem = [folder, filesep, '1.'];
-write_request(stem, request);
+write_struct([stem, 'request'], request);
 pysosdt.internal.launch('once', folder);
 show_log(stem, 0, fid);
 reply = load([stem, 'reply'], '-mat');
 end
 
-function write_request(stem, request) %#ok<INUSD>
+function write_struct(file, variables) %#ok<INUSD>
 if exist('OCTAVE_VERSION', 'builtin')
     save_default_options('-v6', 'local');  % the user's may hold -zip, which -v6 does not undo
 end
-save([stem, 'request'], '-v6', '-struct', 'request');
+save(file, '-v6', '-struct', 'variables');
 end
 
 function shown = show_log(stem, shown, fid)

@@ -44,7 +44,7 @@ end
 if wait && pysosdt.internal.touch([folder, filesep, 'stop'])
     start = tic;
     while exist(folder, 'dir') && toc(start) < 2
-        pause(0.01);
+        builtin('pause', 0.01);
     end
 end
 pysosdt.internal.remove_folder(folder);

@@ -24,10 +24,12 @@ def bind(handler: Callable[..., Any], given: list[Any]) -> tuple[list[Any], dict
     for k in range(0, len(pairs), 2):
         name = pairs[k]
         if not names:
-            raise InputError(f"it takes at most {most} arguments, not {len(given)}")
+            raise InputError(f"it takes at most {most} argument{'s' * (most != 1)}, not {len(given)}")
         if not isinstance(name, str) or name.lower() not in names:
             shown = repr(name) if isinstance(name, str) else f"argument {count + k + 1}"
-            raise InputError(f"{shown} is not the name of an option; the names are {', '.join(names.values())}")
+            raise InputError(
+                f"{shown} is not the name of an option; the names are {', '.join(names.values())}"
+            )
         if k + 1 == len(pairs):
             raise InputError(f"the option {name!r} has no value")
         if getattr(pairs[k + 1], "shape", None) != (0, 0):

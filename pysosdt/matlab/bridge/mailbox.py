@@ -9,14 +9,17 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
+
+import numpy as np
 
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.matlab.bridge.arguments import bind
 from pysosdt.matlab.bridge.handlers import HANDLERS
 from pysosdt.matlab.bridge.processes import remove_folder
-from pysosdt.matlab.bridge.values import read_request, write_reply
+from pysosdt.matlab.bridge.values import read_variables, write_variables
 
 _IDENTIFIERS = {
     InputError: "pysosdt:input",
@@ -32,29 +35,36 @@ class Mailbox:
         self._folder = folder
         self._owner_is_running = owner_is_running
         self._current: str | None = None  # the request whose handler is running
+        self._taken: set[str] = set()
+        self._questions = 0  # put to the host by the current request
+        self._serving = False
         threading.Thread(target=self._keep_watch, daemon=True).start()
 
     def serve(self) -> NoReturn:
         """Answer each request as its `go` marker appears, and clear it away at its `over` marker."""
         signal.signal(signal.SIGINT, self._interrupt)
-        answered: set[str] = set()
+        self._serving = True
         idle_since = time.monotonic()
         while True:
-            try:
-                names = [path.name.partition(".") for path in self._folder.iterdir()]
-            except FileNotFoundError:
-                os._exit(0)
-            posted = {number for number, _, kind in names if kind == "go"}
-            over = {number for number, _, kind in names if kind == "over"}
-            answered &= posted
-            for number in over:
+            for number in self._marked("over"):
                 self._clear(number)
-            for number in posted - over - answered:
-                self.answer(number)
+            if self._answer_new():
                 idle_since = time.monotonic()
-                answered.add(number)
-            idle = time.monotonic() - idle_since
-            time.sleep(min(max(idle / 20, 0.0005), 0.004 if idle < 60 else 0.02))
+            _pause(idle_since)
+
+    def _marked(self, kind: str) -> set[str]:
+        try:
+            return {path.stem for path in self._folder.iterdir() if path.suffix == f".{kind}"}
+        except FileNotFoundError:
+            os._exit(0)
+
+    def _answer_new(self) -> bool:
+        new = self._marked("go") - self._taken
+        for number in new:
+            self._taken.add(number)
+            if not self._file(number, "over").exists():
+                self.answer(number)
+        return bool(new)
 
     def answer(self, number: str) -> None:
         """Run one request. All that its handler prints goes to the log."""
@@ -69,31 +79,53 @@ class Mailbox:
             try:
                 outputs = self._run(number)
                 notes = [str(note.message) for note in caught if issubclass(note.category, UserWarning)]
-                write_reply(reply, outputs=outputs, **({"warnings": notes} if notes else {}))
+                write_variables(reply, outputs=outputs, **({"warnings": notes} if notes else {}))
             except Exception as error:
-                write_reply(reply, failure=_describe(error))
+                write_variables(reply, failure=_describe(error))
             log.flush()
             self._file(number, "done").touch()
 
     def _run(self, number: str) -> tuple[Any, ...]:
-        self._current = number
+        outer = self._current, self._questions  # a function handle may itself make requests
+        self._current, self._questions = number, 0
         try:
-            name, arguments = read_request(self._file(number, "request"))
+            request = read_variables(self._file(number, "request"), partial(self._ask, number))
+            name = request["handler"]
             if name not in HANDLERS:
                 raise InputError(f"{name} is not in this version of pysosdt; install the shim again")
-            positional, options = bind(HANDLERS[name], arguments)
+            positional, options = bind(HANDLERS[name], request["inputs"])
             results = HANDLERS[name](*positional, **options)
         finally:
-            self._current = None
+            self._current, self._questions = outer
         return results if isinstance(results, tuple) else (results,)
+
+    def _ask(self, number: str, handle: int, points: list[np.ndarray]) -> np.ndarray:
+        """Have the host evaluate one of the function handles of a request."""
+        if not self._serving:
+            raise InputError("a function handle needs the background worker, which is off or cannot start")
+        self._questions += 1
+        asked, told = (self._file(number, f"{kind}{self._questions}") for kind in ("ask", "told"))
+        write_variables(self._file(number, "question"), number=handle, points=points)
+        asked.touch()
+        since = time.monotonic()
+        while not told.exists():
+            if self._file(number, "over").exists():
+                raise KeyboardInterrupt
+            self._answer_new()
+            _pause(since)
+        asked.unlink()
+        with contextlib.suppress(PermissionError):  # Windows, while the host has it open
+            told.unlink()
+        return np.asarray(read_variables(self._file(number, "answer"), partial(self._ask, number))["values"])
 
     def _file(self, number: str, kind: str) -> Path:
         return self._folder / f"{number}.{kind}"
 
     def _clear(self, number: str) -> None:
         with contextlib.suppress(PermissionError):  # Windows, while the host has a file open: try again
-            for kind in ("request", "go", "log", "reply", "done", "over"):
-                self._file(number, kind).unlink(missing_ok=True)
+            for file in sorted(self._folder.glob(f"{number}.*"), key=lambda file: file.suffix == ".over"):
+                file.unlink(missing_ok=True)
+            self._taken.discard(number)
 
     def _cancelled(self) -> bool:
         number = self._current
@@ -112,6 +144,11 @@ class Mailbox:
         if self._cancelled():
             self._current = None
             raise KeyboardInterrupt
+
+
+def _pause(since: float) -> None:
+    waited = time.monotonic() - since
+    time.sleep(min(max(waited / 20, 0.0005), 0.004 if waited < 60 else 0.02))
 
 
 def _describe(error: Exception) -> tuple[str, str]:

@@ -3,9 +3,11 @@
 A matrix arrives as a 2-D float or complex array, a scalar as a Python number, a struct as a dict, and a
 cell as a list. On the way back, a 1-D array is a column, None is [], and a bool is logical. Text travels as
 UTF-8 bytes in a struct with the one field `pysosdt_utf8`, since the hosts and SciPy store it differently.
+Function handles and formulas travel in structs of one field too, and can make the way back unchanged.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,33 +15,61 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-_TEXT = "pysosdt_utf8"
+_TEXT, _HANDLE, _FORMULA = "pysosdt_utf8", "pysosdt_handle", "pysosdt_formula"
+Ask = Callable[[int, list[np.ndarray]], np.ndarray]
 
 
-def read_request(path: Path) -> tuple[str, list[Any]]:
-    """Return the name of the handler and its arguments."""
+@dataclass(frozen=True)
+class FunctionHandle:
+    """A function that stays in the host, which `ask` has evaluate it at each point."""
+
+    number: int
+    ask: Ask
+
+    def __call__(self, *coordinates: Any) -> np.ndarray:
+        """Return the values, in the shape that the coordinates have together."""
+        grids = np.broadcast_arrays(*coordinates)
+        if not grids[0].size:
+            return np.zeros(grids[0].shape)
+        return self.ask(self.number, [grid.ravel() for grid in grids]).reshape(grids[0].shape)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A polynomial or a region, as the steps that build it in postfix order (Formula.m)."""
+
+    steps: list[Any]
+
+
+def read_variables(path: Path, ask: Ask) -> dict[str, Any]:
+    """Return what the host has saved."""
     with path.open("rb") as file:
-        request = scipy.io.loadmat(file)
-    return str(request["handler"].item()), _unpack(request["inputs"])
+        variables = scipy.io.loadmat(file)
+    return {name: _unpack(value, ask) for name, value in variables.items() if not name.startswith("__")}
 
 
-def write_reply(path: Path, **variables: Any) -> None:
-    """Write `outputs` and any `warnings`, or a `failure`: an identifier and a message."""
+def write_variables(path: Path, **variables: Any) -> None:
+    """Save values for the host to load."""
     with path.open("wb") as file:
         scipy.io.savemat(file, _pack(variables), long_field_names=True)
 
 
-def _unpack(value: Any) -> Any:
+def _unpack(value: Any, ask: Ask) -> Any:
     if sp.issparse(value):
         return value
     if value.dtype.names == (_TEXT,):
         return value[_TEXT].item().astype(np.uint8).tobytes().decode(errors="surrogateescape")
     if value.dtype.names:
-        return {name: _unpack(value[name].item()) for name in value.dtype.names}
+        fields = {name: _unpack(value[name].item(), ask) for name in value.dtype.names}
+        if _HANDLE in fields:
+            return FunctionHandle(int(fields[_HANDLE]), ask)
+        return Formula(fields[_FORMULA]) if _FORMULA in fields else fields
+    if value.dtype.kind == "U":  # the handler's name, which is plain
+        return str(value.item())
     if value.dtype == object:
         if value.size == 1 and value.item() is None:  # how SciPy reads a struct without fields
             return {}
-        return [_unpack(item) for item in value.ravel("F")]
+        return [_unpack(item, ask) for item in value.ravel("F")]
     array = value.astype(complex if value.dtype.kind == "c" else float, copy=False)  # MATLAB stores compactly
     return array.item() if array.size == 1 else array
 
@@ -47,6 +77,10 @@ def _unpack(value: Any) -> Any:
 def _pack(value: Any) -> Any:
     if isinstance(value, str):
         return {_TEXT: np.frombuffer(value.encode(errors="surrogateescape"), np.uint8).reshape(1, -1)}
+    if isinstance(value, FunctionHandle):
+        return _pack({_HANDLE: value.number})
+    if isinstance(value, Formula):
+        return _pack({_FORMULA: value.steps})
     if isinstance(value, Mapping):
         return {name: _pack(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
