@@ -11,9 +11,6 @@ from pysosdt.conic.form import Point
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.spectrum import eigenvalues, starts
 
-# A residual counts against the data, or against this share of the terms that it sums if they are larger.
-_TERMS = 1e-6
-
 
 class Check:
     """The errors of points for one problem."""
@@ -69,16 +66,16 @@ class Check:
         """The worst relative residual, and the gap."""
         A, c = self.problem.A, self.problem.c
         residual = self._counted(A @ point.x) - self.b
-        allowed = np.maximum(1 + _largest(self.b), _TERMS * (self._magnitudes @ abs(point.x)))
-        terms = _TERMS * _largest(self._magnitudes.T @ abs(point.y))
+        primal = _largest(_relative(abs(residual), _largest(self.b), self._magnitudes @ abs(point.x)))
+        terms = _largest(self._magnitudes.T @ abs(point.y))
         slack = c - (A.T @ point.y.conj()).conj()
         cost_size = max([_largest(c), *(_largest(D) for D in self.K.diagcost)])
-        dual = self._outside_dual(slack, with_costs=True) / max(1 + cost_size, terms)
+        dual = float(_relative(self._outside_dual(slack, with_costs=True), cost_size, terms))
         # c'x - b'y = x'z + y'(A x - b), and neither term may hide in the other.
         primal_objective, dual_objective = self.objectives(point)
         gap = primal_objective - dual_objective
         gap = max(abs(gap), abs(gap - np.vdot(point.y, residual).real))
-        return max(_largest(residual / allowed), dual, self._outside_primal(point)), gap
+        return max(primal, dual, self._outside_primal(point)), gap
 
     def primal_infeasibility(self, point: Point) -> float:
         """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
@@ -116,6 +113,11 @@ class Check:
             scale = np.maximum(np.vecdot(C, C).real.max(axis=1), 1)
             worst = max(worst, (-np.linalg.eigvalsh(hermitian_part(Z))[:, 0] / scale).max())
         return max(worst, _largest(z[spans["f"]]), -eigenvalues(z, K).min(initial=0))
+
+
+def _relative(residual: np.ndarray | float, data: float, terms: np.ndarray | float) -> np.ndarray:
+    """A residual, with the rounding in it, against the data: up to ten times those if its terms are huge."""
+    return (residual + 1e-16 * terms) / np.clip(1e-6 * terms, 1 + data, 10 * (1 + data))
 
 
 def _largest(v: np.ndarray) -> float:

@@ -37,7 +37,9 @@ class Log:
         for sizes, name in ((K.q + K.r, "Lorentz"), (K.s, "PSD"), (orders, "diag")):
             if sizes:
                 parts.append(f"{len(sizes)} {name} (largest {max(sizes)})")
-        self.line(f"pysosdt: {len(problem.b)} equations, {len(problem.c)} variables: {', '.join(parts) or 'none'}")
+        self.line(
+            f"pysosdt: {len(problem.b)} equations, {len(problem.c)} variables: {', '.join(parts) or 'none'}"
+        )
 
     def row(self, p: Progress) -> None:
         """Report an iterate."""

@@ -96,7 +96,9 @@ class Referee:
         """Take in an iterate, and return an answer if it ends the solve."""
         error, merit = self._estimated(e)
         figures = np.array([merit, e.primal_infeasibility, e.dual_infeasibility])
-        self.idle = 0 if (figures < 0.8 * self.records).any() or error < 0.8 * self._least() else self.idle + 1
+        self.idle = (
+            0 if (figures < 0.8 * self.records).any() or error < 0.8 * self._least() else self.idle + 1
+        )
         self.records = np.fmin(self.records, figures)
         if merit <= self.tol:
             if self._try_solution(e).merit <= self.tol:
@@ -104,10 +106,16 @@ class Referee:
         else:
             ranked = sorted([*self.candidates, e], key=lambda e: self._rank(*self._estimated(e)))
             self.candidates = ranked[:_KEPT]
-        for status, figure in zip((Status.primal_infeasible, Status.dual_infeasible), figures[1:], strict=True):
+        for status, figure in zip(
+            (Status.primal_infeasible, Status.dual_infeasible), figures[1:], strict=True
+        ):
             if figure < self.rays.get(status, (_CONVINCING,))[0]:
                 self.rays[status] = figure, e.iterate
-                if figure <= _CERTAIN and (answer := self._try_ray(status)) and answer.error <= 100 * _CERTAIN:
+                if (
+                    figure <= _CERTAIN
+                    and (answer := self._try_ray(status))
+                    and answer.error <= 100 * _CERTAIN
+                ):
                     return answer
         return None
 
@@ -123,7 +131,9 @@ class Referee:
     def conclude(self, reason: Status) -> Answer:
         """The best that the iterates so far support. `reason` is the status if that is no verdict."""
         for e in self.candidates:
-            if self.best is None or self._rank(*self._estimated(e)) < self._rank(self.best.error, self.best.merit):
+            if self.best is None or self._rank(*self._estimated(e)) < self._rank(
+                self.best.error, self.best.merit
+            ):
                 self._try_solution(e)
         assert self.best is not None
         best = self.best
@@ -131,6 +141,11 @@ class Referee:
             return best
         for status in self.rays:
             if (answer := self._try_ray(status)) and answer.error < best.error:
+                return answer
+        # A point so large that rounding hides b or c is itself a certificate.
+        x, y, X = best.point.x, best.point.y, best.point.X
+        for ray in (Point(x, 0 * y, X), Point(0 * x, y, [0 * M for M in X])):
+            if (answer := certify(self.check, ray)) and answer.error <= 1e-14:
                 return answer
         return best if best.error <= _INACCURATE else Answer(reason, best.point, best.error, best.merit)
 

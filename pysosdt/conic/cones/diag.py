@@ -72,7 +72,9 @@ class _Scaling(MatrixScaling):
         G = self._selected() if cone.A is None else self.G
         i, j = np.triu_indices(cone.order)
         outer = packed(G[:, :, i].conj() * G[:, :, j], cone.order)
-        return Cliques(cone.rows, np.sign(cone.weight)[:, :, None] * outer if cone.A is None else cone.A @ outer)
+        return Cliques(
+            cone.rows, np.sign(cone.weight)[:, :, None] * outer if cone.A is None else cone.A @ outer
+        )
 
     def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
         T, d = self.update(x, s)

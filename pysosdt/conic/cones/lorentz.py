@@ -132,7 +132,9 @@ class _Scaling(Scaling):
         cone, v, etas = self.cone, self._axis, self._etas
         if cone.At is None:
             along = cone.A @ cone.per_cone(v)
-            return Columns(sp.csc_array(along @ cone.per_cone(etas * v).T - scale_columns(cone.A, etas * cone.J)))
+            return Columns(
+                sp.csc_array(along @ cone.per_cone(etas * v).T - scale_columns(cone.A, etas * cone.J))
+            )
         Ft = cone.spread(cone.per_cone(v).T @ cone.At)
         Ft *= (etas * v)[:, None]
         Ft -= (etas * cone.J)[:, None] * cone.At

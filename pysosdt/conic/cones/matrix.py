@@ -72,7 +72,9 @@ class MatrixCone(Cone):
 
     def identity(self) -> tuple[np.ndarray, np.ndarray]:
         """R and d at the start."""
-        return np.tile(np.eye(self.order, dtype=self.dtype), (self.count, 1, 1)), np.ones((self.count, self.order))
+        return np.tile(np.eye(self.order, dtype=self.dtype), (self.count, 1, 1)), np.ones(
+            (self.count, self.order)
+        )
 
     def dense_data(self) -> np.ndarray:
         """Each block's part of A, on its own rows."""

@@ -70,7 +70,9 @@ class ProductScaling:
 
     def dual(self, z: np.ndarray) -> np.ndarray:
         """See `Scaling.dual`."""
-        return _join([part.dual(z[place]) for part, place in zip(self.parts, self.product.places, strict=True)])
+        return _join(
+            [part.dual(z[place]) for part, place in zip(self.parts, self.product.places, strict=True)]
+        )
 
     def schur(self) -> list[Term]:
         """See `Scaling.schur`."""
@@ -83,7 +85,9 @@ class ProductScaling:
     def extremes(self, d: np.ndarray) -> tuple[float, float]:
         """See `Scaling.extremes`."""
         pairs = [part.extremes(d[span]) for part, span in self._spans]
-        return min((low for low, _ in pairs), default=np.inf), max((high for _, high in pairs), default=-np.inf)
+        return min((low for low, _ in pairs), default=np.inf), max(
+            (high for _, high in pairs), default=-np.inf
+        )
 
     def least(self, dx: np.ndarray, ds: np.ndarray) -> float:
         """See `Scaling.least`."""
@@ -111,7 +115,9 @@ class ProductScaling:
         costs = [part.matrix_cost() for part in self.parts]
         if all(cost is None for cost in costs):
             return None
-        return _join([0 * part.lam if cost is None else cost for part, cost in zip(self.parts, costs, strict=True)])
+        return _join(
+            [0 * part.lam if cost is None else cost for part, cost in zip(self.parts, costs, strict=True)]
+        )
 
 
 def _join(pieces: list[np.ndarray]) -> np.ndarray:
@@ -139,7 +145,9 @@ def _matrix_cones(form: Form) -> Iterator[Cone]:
         return
     bounds = form.A.indptr[np.append(form.block_starts, len(form.c))]
     touched = form.A.indices[bounds[0] :]
-    by_block = sp.csc_array((np.ones(len(touched)), touched.copy(), bounds - bounds[0]), (len(form.b), len(form.blocks)))
+    by_block = sp.csc_array(
+        (np.ones(len(touched)), touched.copy(), bounds - bounds[0]), (len(form.b), len(form.blocks))
+    )
     by_block.sum_duplicates()
     stacks = defaultdict(list)
     for k, (block, rows) in enumerate(zip(form.blocks, np.diff(by_block.indptr).tolist(), strict=True)):

@@ -66,7 +66,9 @@ class _Scaling(MatrixScaling):
         cone = self.cone
         if not cone.sparse:
             return Cliques(cone.rows, over_stack(_dense_root, cone.dense_flops, self.R, cone.A))
-        return Cliques(cone.rows, np.array([rows.root(R) for rows, R in zip(cone.sparse, self.R, strict=True)]))
+        return Cliques(
+            cone.rows, np.array([rows.root(R) for rows, R in zip(cone.sparse, self.R, strict=True)])
+        )
 
     def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
         T, d = self.update(x, s)

@@ -44,7 +44,9 @@ class Sparse:
             else:
                 counts = np.diff(term.F.indptr)
                 entries += np.square(counts[counts <= self.long], dtype=float).sum()
-                in_border += np.bincount(term.F.indices[(counts > self.long).repeat(counts)], minlength=self.m)
+                in_border += np.bincount(
+                    term.F.indices[(counts > self.long).repeat(counts)], minlength=self.m
+                )
         # A row is eliminated before or after its entries in the border, whichever is cheaper.
         flops += min(np.square(in_border).sum(), in_border.sum() ** 2 / max(self.free, 1))
         return SLOWDOWN * (flops + 30 * (entries + in_border.sum())) < self.budget
@@ -106,7 +108,9 @@ class Sparse:
 
         diagonal = np.bincount(i[i == j], values[i == j], self.m)
         covered = diagonal > 0
-        diagonal = np.where(covered, diagonal, np.exp(np.log(diagonal[covered]).mean()) if covered.any() else 1)
+        diagonal = np.where(
+            covered, diagonal, np.exp(np.log(diagonal[covered]).mean()) if covered.any() else 1
+        )
         corner = -np.concatenate(signs)
         shift = 1e-15 if pivoting or not len(corner) else 1e-13
         coupling = np.bincount(side.col, side.data**2 / diagonal[side.row], len(corner))
@@ -120,7 +124,10 @@ class Sparse:
         """Copy the values into the pattern that was analysed, if they fit."""
         if self._pattern is None or self._pattern.shape != upper.shape:
             return False
-        if np.array_equal(upper.indptr, self._pattern.indptr) and (upper.indices == self._pattern.indices).all():
+        if (
+            np.array_equal(upper.indptr, self._pattern.indptr)
+            and (upper.indices == self._pattern.indices).all()
+        ):
             self._pattern.data = upper.data
             return True
         keys = _keys(upper)

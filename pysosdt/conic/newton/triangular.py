@@ -49,7 +49,9 @@ class Triangular:
     def solve(self, v: np.ndarray, transposed: bool = False) -> np.ndarray:
         """``inv(L) v`` or ``inv(L') v``, for one vector to each matrix."""
         if self._inverse is not None:
-            return (v[:, None] @ self._inverse)[:, 0] if transposed else (self._inverse @ v[:, :, None])[..., 0]
+            return (
+                (v[:, None] @ self._inverse)[:, 0] if transposed else (self._inverse @ v[:, :, None])[..., 0]
+            )
         trans = int(not transposed)  # LAPACK sees the transpose of a C-ordered array
         return np.array([blas.dtrsv(L.T, part, trans=trans) for L, part in zip(self.L, v, strict=True)])
 

@@ -32,7 +32,9 @@ def equilibrate(form: Form) -> Reduction:
         columns[:free] = _reciprocal(_column_maxima(B, rows))
 
     block_scales = cones[len(cones) - len(form.blocks) :]
-    matrix_costs = [s * abs(k.D).max() for s, k in zip(block_scales, form.blocks, strict=True) if k.D is not None]
+    matrix_costs = [
+        s * abs(k.D).max() for s, k in zip(block_scales, form.blocks, strict=True) if k.D is not None
+    ]
     b_size = abs(rows * form.b).max(initial=0)
     c_size = max([abs(columns * weights * form.c).max(initial=0), *matrix_costs])
     # With b or c zero the objective is too, and its unit is then ours to choose.

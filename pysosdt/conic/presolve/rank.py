@@ -42,10 +42,11 @@ def dependences(M: np.ndarray | sp.csc_array) -> Iterator[Dependence]:
         gram = M.T @ M
     if _clearly_independent(gram, norms):
         return
-    if isinstance(M, np.ndarray) or flops < _DENSE_FLOPS:
-        found = _by_pivoting((M if isinstance(M, np.ndarray) else M.toarray()) / norms)
-    else:
-        found = _by_elimination(sp.csc_array(M @ sp.diags_array(1 / norms)))
+    found, doubts = [], True
+    if not isinstance(M, np.ndarray):
+        found, doubts = _by_elimination(sp.csc_array(M @ sp.diags_array(1 / norms)))
+    if isinstance(M, np.ndarray) or (doubts and flops < _DENSE_FLOPS):
+        found = list(_by_pivoting((M if isinstance(M, np.ndarray) else M.toarray()) / norms))
     for j, part in found:
         v = np.zeros(n)
         v[core] = part * (norms[j] / norms)
@@ -97,8 +98,9 @@ def _by_pivoting(M: np.ndarray) -> Iterator[Dependence]:
         yield j, v
 
 
-def _by_elimination(M: sp.csc_array) -> Iterator[Dependence]:
-    n = M.shape[1]
+def _by_elimination(M: sp.csc_array) -> tuple[list[Dependence], bool]:
+    """The dependences that a sparse factorisation confirms, and whether it left any in doubt."""
+    n, found = M.shape[1], []
     suspects = _suspects(M.T @ M, np.ones(n))
     kept = np.flatnonzero(~suspects)
     basis = M[:, kept]
@@ -108,4 +110,5 @@ def _by_elimination(M: sp.csc_array) -> Iterator[Dependence]:
         for _ in range(3):
             v[kept] -= solver.solve(basis.T @ (M @ v))
         if np.linalg.norm(M @ v) <= _DEPENDENT * np.linalg.norm(v):
-            yield j, v
+            found.append((j, v))
+    return found, not 0 < len(found) == suspects.sum()

@@ -1,0 +1,41 @@
+"""No wrong verdict: planted solutions and certificates, each checked from the data alone.
+
+PLANTED_CASES=5000 runs more of them.
+"""
+
+import os
+
+import numpy as np
+import pytest
+
+import pysosdt as ps
+from tests.conic.planted import errors, planted
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PLANTED_CASES", 300))))
+def test_verdict(seed):
+    case = planted(seed)
+    solution = ps.solve(case.problem)
+    assert solution.status == case.status
+    assert max(errors(case.problem, solution)) < 1e-7
+    if case.status == "optimal":
+        assert solution.objective == pytest.approx(case.objective, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(0, 80, 4) if planted(seed).problem.K.diag])
+def test_diag_blocks_agree_with_their_expansion(seed):
+    problem = planted(seed).problem
+    fast, plain = ps.solve(problem), ps.solve(ps.expand_diag(problem))
+    assert fast.status == plain.status == "optimal"
+    assert fast.objective == pytest.approx(plain.objective, rel=1e-7, abs=1e-7)
+    samples = [np.diag(C @ X @ C.conj().T).real for C, X in zip(problem.K.diag, fast.X, strict=True)]
+    assert fast.x[problem.K.spans["diag"]] == pytest.approx(np.concatenate(samples))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_column_of_rounding_errors_is_not_called_optimal(seed):
+    rng = np.random.default_rng(seed)
+    A = rng.normal(size=(5, 8)) * np.r_[1e-17, np.ones(7)]
+    problem = ps.Problem(A, A.sum(axis=1), np.r_[-1, rng.normal(size=7)], {"l": 8})
+    solution = ps.solve(problem)
+    assert solution.status != "optimal" or max(errors(problem, solution)) < 1e-7
