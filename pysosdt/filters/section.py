@@ -1,0 +1,135 @@
+"""A band in radians, with its gain and weight as checked functions."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.filters.band import Band, Profile, check_weight, edges_text
+from pysosdt.filters.sampling import lobe_grid, quadrature
+from pysosdt.polynomials.resolution import resolve
+
+Part = tuple[float, float, int]  # start, stop, and the degree that resolves gain and weight there
+
+# A function that is not finite at an edge, such as the weight 1/f, is read this far inside the band.
+_INSET = 1e-6
+_PART_DEGREE = 31
+_FIRST_REACH = 40  # makes the first look at a function fine enough to see a narrow feature
+
+
+class Section:
+    """Band `index` of a mask. `signed` says that the limits are on a real amplitude, not on ``|H|``.
+
+    `lower` and `upper` are the limits that bind anything, or infinite. `is_exact` says that they leave
+    one value, and `is_flat` that gain and weight are numbers.
+    """
+
+    def __init__(self, band: Band, index: int, fs: float, signed: bool) -> None:
+        self.band, self.index, self.fs = band, index, fs
+        self.name = f"band {edges_text(band.start, band.stop)}"
+        self.start, self.stop = (np.pi * float(np.clip(2 * f / fs, -1, 1)) for f in (band.start, band.stop))
+        self.has_gain = band.gain is not None
+        self.upper = np.inf if band.upper is None else band.upper
+        self.lower = -self.upper if band.lower is None else band.lower
+        if not signed and self.lower <= 0:
+            self.lower = -np.inf
+        self.has_limits = bool(np.isfinite([self.lower, self.upper]).any())
+        self.is_exact = self.upper == (self.lower if signed else max(self.lower, 0))
+        self.is_flat = not any(callable(p) or isinstance(p, tuple) for p in (band.gain, band.weight))
+
+    def gain(self, angles: np.ndarray) -> np.ndarray:
+        """The gain at these angles; zero for a band that has none."""
+        return self._evaluate(0.0 if self.band.gain is None else self.band.gain, "gain", angles)
+
+    def weight(self, angles: np.ndarray) -> np.ndarray:
+        """The weight at these angles."""
+        return self._evaluate(self.band.weight, "weight", angles).real
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Ranges on which gain and weight are smooth."""
+        profiles = (self.band.gain, self.band.weight)
+        if self.start == self.stop or not self.has_gain or not any(map(callable, profiles)):
+            return [(self.start, self.stop, sum(isinstance(profile, tuple) for profile in profiles))]
+        start, stop = self.span
+        probes = [lambda w: self.gain(w)[None], lambda w: self.weight(w)[None]]
+        for probe in probes:
+            probe(np.linspace(start, stop, 101))  # so that what it raises is not taken for roughness
+        try:
+            ends = resolve(start, stop, 2 * _FIRST_REACH / (stop - start), probes, _PART_DEGREE)
+        except InputError:
+            raise InputError(
+                f"the gain or weight of the {self.name} must be finite, and piecewise smooth to 10 digits"
+            ) from None
+        return [(a, b, _PART_DEGREE) for a, b in ends.tolist()]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of the objective: the band, less a hair at an edge where a function is not finite."""
+        inset = _INSET * (self.stop - self.start) * np.any([(0, 0), *self._singular_edges.values()], axis=0)
+        return self.start + inset[0], self.stop - inset[1]
+
+    @cached_property
+    def samples(self) -> tuple[np.ndarray, np.ndarray]:
+        """Gain and weight on a grid that resolves both."""
+        angles = self.grid(0)
+        weights = self._evaluate(self.band.weight, "weight", angles)
+        check_weight(weights, f"the {self.name}")
+        return self.gain(angles), weights.real
+
+    @cached_property
+    def top(self) -> float:
+        """The largest amplitude that the band asks for, as opposed to allows."""
+        return max(float(np.abs(self.samples[0]).max()), self.lower, -self.upper)
+
+    def grid(self, bandwidth: float) -> np.ndarray:
+        """Rising angles that resolve the error of a series of this bandwidth."""
+        return np.unique(np.concatenate([lobe_grid(a, b, bandwidth, degree) for a, b, degree in self.parts]))
+
+    def quadrature(self, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
+        """Nodes and weights that integrate the square of that error."""
+        nodes, weights = zip(
+            *(quadrature(a, b, bandwidth, degree) for a, b, degree in self.parts), strict=True
+        )
+        return np.concatenate(nodes), np.concatenate(weights)
+
+    def _evaluate(self, profile: Profile, kind: str, angles: np.ndarray) -> np.ndarray:
+        if not callable(profile) and not isinstance(profile, tuple):
+            return np.full(np.shape(angles), profile)
+        share = np.clip((np.asarray(angles) - self.start) / (self.stop - self.start or 1), 0, 1)
+        if isinstance(profile, tuple):
+            return profile[0] + (profile[1] - profile[0]) * share
+        start, stop = self.band.start, self.band.stop
+        inset = _INSET * self._singular_edges[kind]
+        frequencies = np.minimum(
+            start + (stop - start) * np.clip(share, inset[0], 1 - inset[1]), stop
+        ).ravel()
+        values = _call(profile, frequencies, f"the {kind} of the {self.name}")
+        if not np.isfinite(values).all():
+            place = frequencies[~np.isfinite(values)][0]
+            raise InputError(f"the {kind} of the {self.name} is not finite at {place:g}")
+        return values.reshape(np.shape(angles))
+
+    @cached_property
+    def _singular_edges(self) -> dict[str, np.ndarray]:
+        edges = np.array([self.band.start, self.band.stop])
+        return {
+            kind: ~np.isfinite(_call(profile, edges, f"the {kind} of the {self.name}"))
+            for kind, profile in (("gain", self.band.gain), ("weight", self.band.weight))
+            if callable(profile)
+        }
+
+
+def _call(function: Any, frequencies: np.ndarray, name: str) -> np.ndarray:
+    """Call a user's function, which may take arrays or only one number at a time."""
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(function(frequencies.copy()))
+        except (TypeError, ValueError):
+            values = None
+        if values is None or values.shape != frequencies.shape:
+            values = np.asarray([function(frequency) for frequency in frequencies])
+    if values.dtype.kind not in "biufc" or values.size != frequencies.size:
+        raise InputError(f"{name} must return one number for each frequency")
+    return values.astype(np.result_type(values.dtype, float)).ravel()
