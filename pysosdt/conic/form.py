@@ -52,6 +52,24 @@ class Form:
         part.data, part.indices, part.indptr = self.A.data[span], self.A.indices[span], bounds - bounds[0]
         return part
 
+    def rows_by_cone(self) -> sp.csc_array:
+        """A pattern with one column for each cone, on the rows that it appears in."""
+        A, bounds = self.A, self.A.indptr[self.free + np.append(0, self.cone_widths.cumsum())]
+        touched = A.indices[bounds[0] :].copy()
+        shape = len(self.b), len(bounds) - 1
+        if shape[0] * shape[1] < 8 * len(touched):  # marking is then faster than sorting
+            marks = np.zeros(shape[::-1], dtype=bool)
+            marks[np.arange(shape[1]).repeat(np.diff(bounds)), touched] = True
+            return sp.csc_array(marks.T)
+        pattern = sp.csc_array((np.ones(len(touched), dtype=bool), touched, bounds - bounds[0]), shape)
+        pattern.sum_duplicates()
+        return pattern
+
+    @cached_property
+    def cone_widths(self) -> np.ndarray:
+        """The number of columns of each cone. A nonnegative entry counts as one cone."""
+        return np.concatenate([np.ones(self.nonnegative, dtype=np.intp), self.lorentz, self.block_widths])
+
     @cached_property
     def block_widths(self) -> np.ndarray:
         """The number of columns of each block."""
@@ -76,13 +94,16 @@ class Point:
 class Reduction:
     """What a presolve step returns.
 
-    `restore` maps a point of the new form back. It is linear, so it maps certificates too. `rays`
-    are likely certificates of infeasibility for the form that the step was given. An objective of
-    the new form, times `objective_scale`, is one of the old. `note` is a line for the log.
+    `restore` maps a point of the new form back. It is linear, so it maps certificates too; a solution
+    also gets `origin` added. `rays` are likely certificates of infeasibility for the form that the step
+    was given. An objective of the new form, times `objective_scale` and plus `objective_offset`, is one
+    of the old; a negative scale means that primal and dual changed places. `note` is a line for the log.
     """
 
     form: Form
     restore: Callable[[Point], Point] = lambda point: point
     rays: Sequence[Point] = ()
     objective_scale: float = 1.0
+    objective_offset: float = 0.0
+    origin: Point | None = None
     note: str = ""

@@ -9,7 +9,7 @@ from pysosdt.conic.cones.base import Term
 from pysosdt.conic.cones.product import Product, ProductScaling
 from pysosdt.conic.form import Form
 from pysosdt.conic.newton.groups import Groups
-from pysosdt.conic.newton.triangular import cholesky
+from pysosdt.conic.triangular import cholesky
 
 _LEAST_PIVOT = 1e-12  # relative to its diagonal entry, below which a group may be singular
 
@@ -20,12 +20,12 @@ class Model:
     A and B are dense arrays where that makes their products faster.
     """
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: Form, structure: bool = True) -> None:
         self.form, self.b = form, form.b
         self.c_free, self.c = form.c[: form.free], form.c[form.free :]
         self.B, self.A = _fastest(form.columns(0, form.free)), _fastest(form.columns(form.free, len(form.c)))
         self.Bt, self.At = self.B.T, self.A.T
-        self.cones = Product(form)
+        self.cones = Product(form, structure)
         self.start = self.cones.start()
         self.groups = Groups.connected(self.cones.couplings())
 

@@ -9,7 +9,7 @@ import numpy as np
 from pysosdt.conic.check import Check
 from pysosdt.conic.log import Log, Stream
 from pysosdt.conic.loop import iterates
-from pysosdt.conic.presolve import presolve
+from pysosdt.conic.presolve import Presolved, presolve
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.solution import Progress, Solution, Status
 from pysosdt.conic.threads import single_threaded
@@ -23,6 +23,7 @@ def solve(
     tol: float = 1e-8,
     max_iterations: int = 150,
     time_limit: float | None = None,
+    structure: bool = True,
     verbose: bool | Stream = False,
     callback: Callable[[Progress], object] | None = None,
 ) -> Solution:
@@ -36,6 +37,9 @@ def solve(
     max_iterations : int
     time_limit : float, optional
         In seconds. It is looked at after each iteration.
+    structure : bool
+        Look for structure in plain PSD blocks, and solve the dual if that is the cheaper side. This
+        changes the time, never the problem.
     verbose : bool or text stream
         Print the iteration table, or write it to the stream.
     callback : callable, optional
@@ -69,6 +73,8 @@ def solve(
             raise InputError(f"{name} must be a number >= 0, not {value!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}")
+    if not isinstance(structure, Real | np.bool_):
+        raise InputError(f"structure must be True or False, not {structure!r}")
     log, history = Log(verbose), []
 
     def report(e: Estimate, gap: float) -> Status | None:
@@ -87,7 +93,7 @@ def solve(
     log.opening(problem)
     check = Check(problem)
     with single_threaded(), np.errstate(all="ignore"):
-        answer = _answer(check, tol, log, report)
+        answer = _answer(check, presolve(problem, bool(structure)), tol, log, report)
     objective, dual_objective = check.objectives(answer.point)
     if answer.status in (Status.primal_infeasible, Status.dual_infeasible):
         objective = dual_objective = np.inf if answer.status == Status.primal_infeasible else -np.inf
@@ -107,14 +113,19 @@ def solve(
     return solution
 
 
-def _answer(check: Check, tol: float, log: Log, report: Callable[[Estimate, float], Status | None]) -> Answer:
-    prepared = presolve(check.problem)
+def _answer(
+    check: Check,
+    prepared: Presolved,
+    tol: float,
+    log: Log,
+    report: Callable[[Estimate, float], Status | None],
+) -> Answer:
     for note in prepared.notes:
         log.line(note)
     for ray in prepared.rays:
         if answer := certify(check, ray):
             return answer
-    referee = Referee(check, prepared.restore, prepared.objective_scale, tol)
+    referee = Referee(check, prepared, tol)
     for point in iterates(prepared.model):
         estimate = referee.estimate(point)
         limit = report(estimate, referee.relative_gap(estimate.gap, estimate.objective))

@@ -20,7 +20,7 @@ from threadpoolctl import ThreadpoolController
 _LARGE_FLOPS = 2e8  # below this, waking the BLAS threads costs more than they save
 _SPLIT_FLOPS = 1e7  # likewise for handing part of a stack to the pool
 
-_lock = threading.Lock()
+_lock, _local = threading.Lock(), threading.local()
 _holders: dict[int, int] = {}  # thread -> how deeply it is inside single_threaded
 _settings: list[int] = []  # the caller's thread count for each library
 
@@ -45,8 +45,9 @@ def _set(counts: list[int]) -> None:
 
 
 def _cores() -> int:
-    """As many as the caller allowed BLAS, or one while other threads are solving too."""
-    return min(_settings, default=1) if len(_holders) == 1 else 1
+    """As many as the caller allowed BLAS, or one while other threads are at work too."""
+    alone = list(_holders) == [threading.get_ident()] and not getattr(_local, "sharing", False)
+    return min(_settings, default=1) if alone else 1
 
 
 @contextmanager
@@ -72,7 +73,7 @@ def single_threaded() -> Iterator[None]:
 @contextmanager
 def all_cores(flops: float) -> Iterator[None]:
     """Inside `single_threaded`, give BLAS its threads for one operation, if it is large."""
-    if flops < _LARGE_FLOPS or _cores() == 1 or threading.get_ident() not in _holders:
+    if flops < _LARGE_FLOPS or _cores() == 1:
         yield
         return
     _set(_settings)
@@ -90,7 +91,7 @@ def over_stack(function: Callable[..., Any], flops: float, *stacks: np.ndarray) 
     """
     count = len(stacks[0])
     parts = min(_cores(), count, int(flops / _SPLIT_FLOPS) + 1)
-    if parts == 1 or threading.get_ident() not in _holders:
+    if parts == 1:
         with all_cores(flops):
             return function(*stacks)
     errors = np.geterr()
@@ -100,7 +101,11 @@ def over_stack(function: Callable[..., Any], flops: float, *stacks: np.ndarray) 
             return function(*(stack[k * count // parts : (k + 1) * count // parts] for stack in stacks))
 
     others = [_pool().submit(run, k) for k in range(1, parts)]
-    results = [run(0), *(future.result() for future in others)]
+    _local.sharing = True
+    try:
+        results = [run(0), *(future.result() for future in others)]
+    finally:
+        _local.sharing = False
     if isinstance(results[0], tuple):
         return tuple(np.concatenate(pieces) for pieces in zip(*results, strict=True))
     return np.concatenate(results)

@@ -4,7 +4,6 @@ The loop's own figures, on the equilibrated problem, only say when a point is wo
 needs both them and `Check`, so neither the caller's scaling nor ours can hide an error.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from pysosdt.conic.check import Check
 from pysosdt.conic.form import Point
 from pysosdt.conic.loop import Iterate
+from pysosdt.conic.presolve import Presolved
 from pysosdt.conic.solution import Status
 
 _INACCURATE = 1e-3
@@ -47,8 +47,9 @@ class Estimate:
 class Referee:
     """Keeps the best iterates of one solve."""
 
-    def __init__(self, check: Check, restore: Callable[[Point], Point], scale: float, tol: float) -> None:
-        self.check, self.restore, self.scale, self.tol = check, restore, scale, tol
+    def __init__(self, check: Check, prepared: Presolved, tol: float) -> None:
+        self.check, self.prepared, self.tol = check, prepared, tol
+        self.scale = scale = abs(prepared.objective_scale)
         # The gap counts against |objective| + unit: 1, unless the data make objectives far smaller or larger.
         self.unit = min(scale, max(1.0, 1e-5 * scale))
         problem = check.problem
@@ -65,12 +66,15 @@ class Referee:
         rf = abs(point.rf).max(initial=0)
         rd = 2 * point.theta  # it started as e - c, and the entries of c are at most 1
         ray_residual = abs(point.rp + tau * model.b).max(initial=0)
+        offset, scale = self.prepared.objective_offset, self.prepared.objective_scale
+        sides = [(point.cost, abs(point.rp).max(initial=0)), (gain, max(rd, rf))]
+        primal, dual = sides if scale > 0 else sides[::-1]
         return Estimate(
             point,
-            objective=self.scale * point.cost / tau,
-            dual_objective=self.scale * gain / tau,
-            primal_residual=abs(point.rp).max(initial=0) / (2 * tau),
-            dual_residual=max(rd, rf) / (2 * tau),
+            objective=offset + scale * primal[0] / tau,
+            dual_objective=offset + scale * dual[0] / tau,
+            primal_residual=primal[1] / (2 * tau),
+            dual_residual=dual[1] / (2 * tau),
             gap=self.scale * max(abs(point.cost - gain), point.complementarity / tau) / tau,
             primal_infeasibility=(max(rd, rf) + tau) / gain if gain > 0 else np.inf,
             dual_infeasibility=max(ray_residual, tau) / -point.cost if point.cost < 0 else np.inf,
@@ -151,7 +155,8 @@ class Referee:
 
     def _point(self, point: Iterate, primal: float, dual: float) -> Point:
         x = np.concatenate([point.u, point.x])
-        return self.restore(Point(primal * x, dual * point.y, [primal * X for X in point.scaling.matrices()]))
+        scaled = Point(primal * x, dual * point.y, [primal * X for X in point.scaling.matrices()])
+        return self.prepared.restore(scaled, is_ray=not (primal and dual))
 
     def _try_solution(self, e: Estimate) -> Answer:
         point = self.check.consistent(self._point(e.iterate, 1 / e.iterate.tau, 1 / e.iterate.tau))

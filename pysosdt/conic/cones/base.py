@@ -60,6 +60,10 @@ class Scaling(ABC):
     def root(self) -> Term:
         """``A W`` itself, up to a rotation: dearer than `schur`, but its condition is not squared."""
 
+    def short_root(self) -> Term:
+        """A root with fewer columns, if the cone has one, even at some loss of accuracy."""
+        return self.root()
+
     @abstractmethod
     def extremes(self, d: np.ndarray) -> tuple[float, float]:
         """The least and greatest eigenvalue of d relative to `lam`.
@@ -101,13 +105,17 @@ class Cone(ABC):
         Its columns of the form.
     degree
         ``e'e`` for its identity e.
-    root_width
+    root_width, short_root_width
         The number of columns in a root, to tell whether one can be afforded.
+    found
+        The structure recognised in its blocks, for the log.
     """
 
     columns: np.ndarray
     degree: int
     root_width: int
+    short_root_width: int
+    found: tuple[str, ...] = ()
 
     @abstractmethod
     def start(self) -> Scaling:

@@ -10,7 +10,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.cones.base import Cliques, Scaling, Term
-from pysosdt.conic.cones.matrix import MatrixCone, MatrixScaling, adjoint, flat, hermitian_part, packed
+from pysosdt.conic.cones.matrix import (
+    MatrixCone,
+    MatrixScaling,
+    adjoint,
+    flat,
+    hermitian_part,
+    packed,
+    squares,
+)
 from pysosdt.conic.form import Block
 from pysosdt.conic.threads import over_stack
 
@@ -61,7 +69,7 @@ class _Scaling(MatrixScaling):
         flops = cone.operator_flops * cone.rows.shape[1] / cone.order
         if cone.A is not None:
             return [Cliques(cone.rows, over_stack(_mixed_squares, 3 * flops, self.G, cone.A))]
-        values = over_stack(_squares, flops, self._selected())
+        values = over_stack(squares, flops, self._selected())
         if cone.weight.min(initial=0) < 0 < cone.weight.max(initial=0):
             signs = np.sign(cone.weight)
             values *= signs[:, :, None] * signs[:, None, :]
@@ -95,10 +103,5 @@ def _weighted_gram(G: np.ndarray, z: np.ndarray) -> np.ndarray:
     return hermitian_part(adjoint(G) @ (z[:, :, None] * G))
 
 
-def _squares(G: np.ndarray) -> np.ndarray:
-    gram = G @ adjoint(G)
-    return np.square(gram, out=gram) if np.isrealobj(gram) else gram.real**2 + gram.imag**2
-
-
 def _mixed_squares(G: np.ndarray, A: np.ndarray) -> np.ndarray:
-    return A @ _squares(G) @ A.mT
+    return A @ squares(G) @ A.mT

@@ -22,6 +22,12 @@ def hermitian_part(M: np.ndarray) -> np.ndarray:
     return total
 
 
+def squares(G: np.ndarray) -> np.ndarray:
+    """``sqr(G G')``, the squared magnitudes entry by entry."""
+    gram = G @ adjoint(G)
+    return np.square(gram, out=gram) if np.isrealobj(gram) else gram.real**2 + gram.imag**2
+
+
 def flat(M: np.ndarray) -> np.ndarray:
     """A stack as a real vector, whose dot products are those of the matrices."""
     return M.reshape(-1).view(float)
@@ -60,7 +66,7 @@ class MatrixCone(Cone):
         self.rows[owner[position == 0]] = row[position == 0, None]
         self.rows[owner, position] = row
         self.entries = (block, position[pair], column, data.data)
-        self.root_width = count * order * (order + 1) // (1 if hermitian else 2)
+        self.root_width = self.short_root_width = count * order * (order + 1) // (1 if hermitian else 2)
 
     def couplings(self) -> sp.csc_array:
         """See `Cone.couplings`."""

@@ -19,11 +19,12 @@ from pysosdt.conic.form import Form
 class Product:
     """The product of a form's cones. Its columns are those of the form after the free ones."""
 
-    def __init__(self, form: Form) -> None:
-        self.cones = [*_vector_cones(form), *_matrix_cones(form)]
+    def __init__(self, form: Form, structure: bool) -> None:
+        self.cones = [*_vector_cones(form), *_matrix_cones(form, structure)]
         self.m, self.width = len(form.b), len(form.c) - form.free
         self.degree = sum(cone.degree for cone in self.cones)
         self.root_width = sum(cone.root_width for cone in self.cones)
+        self.short_root_width = sum(cone.short_root_width for cone in self.cones)
         self.places = [_as_slice(cone.columns - form.free) for cone in self.cones]
 
     def start(self) -> "ProductScaling":
@@ -82,6 +83,10 @@ class ProductScaling:
         """See `Scaling.root`."""
         return [part.root() for part in self.parts]
 
+    def short_roots(self) -> list[Term]:
+        """See `Scaling.short_root`."""
+        return [part.short_root() for part in self.parts]
+
     def extremes(self, d: np.ndarray) -> tuple[float, float]:
         """See `Scaling.extremes`."""
         pairs = [part.extremes(d[span]) for part, span in self._spans]
@@ -139,16 +144,11 @@ def _vector_cones(form: Form) -> Iterator[Cone]:
             yield Lorentz(columns, form.A[:, _as_slice(columns)], form.lorentz[chosen])
 
 
-def _matrix_cones(form: Form) -> Iterator[Cone]:
+def _matrix_cones(form: Form, structure: bool) -> Iterator[Cone]:
     """Stack the blocks that have one shape and appear in similar numbers of rows."""
     if not form.blocks:
         return
-    bounds = form.A.indptr[np.append(form.block_starts, len(form.c))]
-    touched = form.A.indices[bounds[0] :]
-    by_block = sp.csc_array(
-        (np.ones(len(touched)), touched.copy(), bounds - bounds[0]), (len(form.b), len(form.blocks))
-    )
-    by_block.sum_duplicates()
+    by_block = form.rows_by_cone()[:, -len(form.blocks) :]
     stacks = defaultdict(list)
     for k, (block, rows) in enumerate(zip(form.blocks, np.diff(by_block.indptr).tolist(), strict=True)):
         bucket = (max(rows, 16) - 1).bit_length() if rows else 0
@@ -157,6 +157,6 @@ def _matrix_cones(form: Form) -> Iterator[Cone]:
         columns = (form.block_starts[members, None] + np.arange(width)).ravel()
         A = form.A[:, _as_slice(columns)]
         if plain:
-            yield Semidefinite(columns, A, len(members), order, hermitian)
+            yield Semidefinite(columns, A, len(members), order, hermitian, structure)
         else:
             yield Diag(columns, A, {k: form.blocks[k] for k in members})

@@ -1,35 +1,51 @@
 """Ordinary PSD blocks, real or Hermitian.
 
 The Schur block is ``H[i, j] = trace(A_i P A_j P)`` with ``P = R R'``. Small or dense blocks form it
-as a stack from ``R'A_i R``; a large sparse one follows the sparsity of each row.
+as a stack from ``R'A_i R``; a large one follows its structure, or the sparsity of each row.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.cones.base import Cliques, Scaling, Term
 from pysosdt.conic.cones.matrix import MatrixCone, MatrixScaling, adjoint, flat, hermitian_part, packed
-from pysosdt.conic.cones.sparse_rows import SparseRows
-from pysosdt.conic.threads import over_stack
+from pysosdt.conic.cones.sampled_rows import SampledRows
+from pysosdt.conic.cones.sparse_rows import SparseRows, rough_flops
+from pysosdt.conic.structure import Recogniser
+from pysosdt.conic.threads import all_cores, over_stack
 
 _LOOP_FLOPS = 1e7  # what visiting one block from Python costs
+_OTHER_WORK = 30  # times the cube of its order: about half of what the rest of an iteration costs
+
+Formula = SparseRows | SampledRows
 
 
 class Semidefinite(MatrixCone):
     """A stack of PSD blocks of one order."""
 
-    def __init__(self, columns: np.ndarray, A: sp.csc_array, count: int, order: int, hermitian: bool) -> None:
+    def __init__(
+        self, columns: np.ndarray, A: sp.csc_array, count: int, order: int, hermitian: bool, structure: bool
+    ) -> None:
         super().__init__(columns, A, count, order, hermitian)
         r = self.rows.shape[1]
-        self.dense_flops = r * (2 * self.product_flops + r * self.root_width + 200 * len(columns))
-        self.sparse: list[SparseRows] = []
-        if self.dense_flops > count * _LOOP_FLOPS:
-            self.sparse = [SparseRows(data, order) for data in self._sparse_data()]
-        if not self.sparse or self.dense_flops < sum(rows.flops + _LOOP_FLOPS for rows in self.sparse):
-            self.sparse = []
+        self.flops = r * (2 * self.product_flops + r * self.root_width + 200 * len(columns))
+        self.formulas: list[Formula] = []
+        if self.flops > count * _LOOP_FLOPS:
+            recogniser = Recogniser(order) if structure else None
+            formulas = [_formula(data, order, recogniser) for data in self._sparse_data()]
+            if (flops := sum(formula.flops + _LOOP_FLOPS for formula in formulas)) < self.flops:
+                self.formulas, self.flops = formulas, flops
+        if not self.formulas:
             self.A = self.dense_data().view(self.dtype).reshape(count, r, order, order)
+        sampled = [formula for formula in self.formulas if isinstance(formula, SampledRows)]
+        self.found = tuple(formula.name for formula in sampled)
+        self.sampled = sampled if len(sampled) == count else []
+        if self.sampled:
+            self.short_root_width = count * max(formula.width for formula in sampled)
 
     def _sparse_data(self) -> list[sp.csr_array]:
         block, position, column, value = self.entries
@@ -55,19 +71,41 @@ class _Scaling(MatrixScaling):
         scaled = over_stack(_congruence, 2 * self.cone.product_flops, self.R, self.cone.stack(z))
         return flat(hermitian_part(scaled))
 
+    def _each(self, method: Callable[[Any, np.ndarray], np.ndarray], width: int) -> Cliques:
+        """Apply a method of each block's formula, and pad the results to one width."""
+        cone = self.cone
+        if cone.count == 1:
+            with all_cores(cone.flops if cone.sampled else 0):
+                return Cliques(cone.rows, method(cone.formulas[0], self.R[0])[None])
+        values = np.zeros((*cone.rows.shape, width))
+
+        def fill(blocks: np.ndarray) -> tuple[()]:
+            for k in blocks:
+                part = method(cone.formulas[k], self.R[k])
+                values[k, :, : part.shape[1]] = part
+            return ()
+
+        over_stack(fill, cone.flops, np.arange(cone.count))
+        return Cliques(cone.rows, values)
+
     def schur(self) -> list[Term]:
         cone = self.cone
-        if not cone.sparse:
-            return [Cliques(cone.rows, over_stack(_dense_schur, cone.dense_flops, self.R, cone.A))]
-        blocks = [rows.schur(R) for rows, R in zip(cone.sparse, self.R, strict=True)]
-        return [Cliques(cone.rows, blocks[0][None] if cone.count == 1 else np.array(blocks))]
+        if cone.formulas:
+            return [self._each(lambda formula, R: formula.schur(R), cone.rows.shape[1])]
+        return [Cliques(cone.rows, over_stack(_dense_schur, cone.flops, self.R, cone.A))]
 
     def root(self) -> Term:
         cone = self.cone
-        if not cone.sparse:
-            return Cliques(cone.rows, over_stack(_dense_root, cone.dense_flops, self.R, cone.A))
-        return Cliques(
-            cone.rows, np.array([rows.root(R) for rows, R in zip(cone.sparse, self.R, strict=True)])
+        if cone.formulas:
+            return self._each(lambda formula, R: formula.root(R), cone.root_width // cone.count)
+        return Cliques(cone.rows, over_stack(_dense_root, cone.flops, self.R, cone.A))
+
+    def short_root(self) -> Term:
+        cone = self.cone
+        return (
+            self._each(SampledRows.short_root, cone.short_root_width // cone.count)
+            if cone.sampled
+            else self.root()
         )
 
     def moved(self, x: np.ndarray, s: np.ndarray) -> Scaling:
@@ -76,6 +114,19 @@ class _Scaling(MatrixScaling):
 
     def x(self) -> np.ndarray:
         return flat(self.X())
+
+
+def _formula(A: sp.csr_array, n: int, recogniser: Recogniser | None) -> Formula:
+    """The cheapest formula for one block. Structure is looked for only where it could repay the look."""
+    flops, found = rough_flops(A, n), []
+    if recogniser and flops > _LOOP_FLOPS + _OTHER_WORK * n**3:
+        for terms in recogniser.matches(A):
+            found.append(SampledRows(A, terms))
+            if 4 * found[-1].flops < flops or not found[-1].rest:
+                break
+    if found and 4 * found[-1].flops < flops:
+        return found[-1]
+    return min([SparseRows(A, n), *found], key=lambda formula: formula.flops)
 
 
 def _congruence(R: np.ndarray, M: np.ndarray) -> np.ndarray:

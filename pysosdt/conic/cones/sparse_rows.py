@@ -16,7 +16,7 @@ from pysosdt.conic.cones.matrix import adjoint, packed
 from pysosdt.conic.threads import all_cores
 
 # The cost of gathering one entry, and of one term of a sparse product, in flops of a dense product.
-_GATHER, _SPARSE = 60, 25
+GATHER, SPARSE = 60, 25
 _CHUNK = 2**18  # entries in a temporary that should stay in the cache
 
 
@@ -42,6 +42,16 @@ class _Triangles:
         self.T = sp.csr_array((values, (data.row[upper], column)), (A.shape[0], len(self.entries)))
 
 
+def rough_flops(A: sp.csr_array, n: int) -> float:
+    """The cost of `SparseRows.schur` if all rows but the longest took one formula, found without set-up."""
+    counts = np.sort(np.diff(A.indptr)).astype(float)
+    heavy = (2 * np.minimum(counts, n) + 20) * n * n + np.minimum(SPARSE * counts, 2 * n * n) * n
+    terms = counts[:-1].sum() / 2
+    entries = min(terms, n * n / 2)
+    light = 4 * GATHER * entries**2 + SPARSE * terms * (entries + len(counts))
+    return min(heavy.sum() + len(counts) * SPARSE * terms, light + heavy[-1])
+
+
 class SparseRows:
     """Row i of `A` holds the Hermitian matrix A_i, of order n, by rows."""
 
@@ -58,9 +68,9 @@ class SparseRows:
         first_user = T.indices[T.indptr[:-1]]
         entries = np.append(0, np.cumsum(np.bincount(first_user, minlength=r))).astype(float)
         terms = np.append(0, np.cumsum(np.bincount(T.indices, minlength=r)))
-        light = 4 * _GATHER * entries**2 + _SPARSE * terms * (entries + np.arange(r + 1))
-        each = (2 * self.in_use.sum(axis=1) + 20) * n * n + np.minimum(_SPARSE * counts, 2 * n * n) * n
-        each = each + _GATHER * T.shape[1] + _SPARSE * T.nnz
+        light = 4 * GATHER * entries**2 + SPARSE * terms * (entries + np.arange(r + 1))
+        each = (2 * self.in_use.sum(axis=1) + 20) * n * n + np.minimum(SPARSE * counts, 2 * n * n) * n
+        each = each + GATHER * T.shape[1] + SPARSE * T.nnz
         total = light + np.append(np.cumsum(each[order][::-1])[::-1], 0)
         split = int(total.argmin())
         self.flops = total[split]
@@ -76,7 +86,7 @@ class SparseRows:
             members = rows[start : start + length]
             support = np.argsort(~self.in_use[members], axis=1, kind="stable")[:, : sizes[members].max()]
             data = self.stacked[(members[:, None] * n + support).ravel()]
-            dense = _SPARSE * data.nnz > 2 * support.size * n
+            dense = SPARSE * data.nnz > 2 * support.size * n
             yield _Batch(members, support, data.toarray() if dense else data)
 
     @cached_property
@@ -115,6 +125,13 @@ class SparseRows:
             columns = 2 * (self.all.T @ used.conj()).real
             H[:, batch.members], H[batch.members] = columns, columns.T
         return H
+
+    def samples(self, Y: np.ndarray) -> np.ndarray:
+        """``diag(Y A_i Y')``, one line for each i."""
+        k, l, Yt = self.all.k, self.all.l, np.ascontiguousarray(Y.T)
+        length = max(1, _CHUNK // max(len(k), 1))
+        parts = (Yt[:, start : start + length] for start in range(0, len(Y), length))
+        return 2 * np.hstack([(self.all.T @ (part[k] * part[l].conj())).real for part in parts])
 
     def root(self, R: np.ndarray) -> np.ndarray:
         """The rows ``R'A_i R``, packed."""

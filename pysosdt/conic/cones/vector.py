@@ -17,7 +17,7 @@ class VectorCone(Cone):
         # A few dense columns among many rows stay sparse: they are a low-rank term.
         dense = r * r * n < 4e6 or (A.nnz > 0.1 * r * n and r < max(4 * n, 200))
         self.At = A[self.rows].T.toarray() if dense else None
-        self.root_width = n
+        self.root_width = self.short_root_width = n
         self._clique = self.rows[None]
 
     def couplings(self) -> sp.csc_array:

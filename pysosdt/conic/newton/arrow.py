@@ -12,8 +12,8 @@ import scipy.linalg
 from pysosdt.conic.cones.base import Cliques, Term
 from pysosdt.conic.newton import Solve
 from pysosdt.conic.newton.groups import Groups
-from pysosdt.conic.newton.triangular import Triangular
 from pysosdt.conic.threads import all_cores
+from pysosdt.conic.triangular import Triangular
 
 
 class Effort(IntEnum):

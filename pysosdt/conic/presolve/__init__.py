@@ -3,12 +3,15 @@
 Each step takes a `Form` and returns a `Reduction`.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from pysosdt.conic.form import Form, Point, Reduction
 from pysosdt.conic.model import Model
 from pysosdt.conic.presolve.dependent import drop_dependent
+from pysosdt.conic.presolve.dualise import dualise
 from pysosdt.conic.presolve.equilibrate import equilibrate
+from pysosdt.conic.presolve.mirror import split_mirrored
 from pysosdt.conic.presolve.split import merge_split_variables
 from pysosdt.conic.presolve.standard import standardise
 from pysosdt.conic.problem import Problem
@@ -23,29 +26,35 @@ class Presolved:
     rays: list[Point] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     objective_scale: float = 1.0
+    objective_offset: float = 0.0
 
     def take(self, step: Reduction) -> Form:
         """Add a step, and return its form."""
-        self.rays += [self.restore(ray) for ray in step.rays]
+        self.rays += [self.restore(ray, is_ray=True) for ray in step.rays]
         self.notes += [step.note] * bool(step.note)
+        self.objective_offset += self.objective_scale * step.objective_offset
         self.objective_scale *= step.objective_scale
         self.steps.append(step)
         return step.form
 
-    def restore(self, point: Point) -> Point:
-        """Map a point of the last form to one of the caller's problem."""
+    def restore(self, point: Point, is_ray: bool) -> Point:
+        """Map a solution or a certificate of the last form to one of the caller's problem."""
         for step in reversed(self.steps):
             point = step.restore(point)
+            if step.origin and not is_ray:
+                point = Point(point.x + step.origin.x, point.y + step.origin.y, point.X)
         return point
 
 
-def presolve(problem: Problem) -> Presolved:
-    """Take every step."""
+def presolve(problem: Problem, structure: bool) -> Presolved:
+    """Take every step, or without `structure` only those that any problem needs."""
     done = Presolved()
     form = done.take(standardise(problem))
-    for step in (merge_split_variables, equilibrate):
+    for step in (merge_split_variables, *(dualise, split_mirrored) * structure, equilibrate):
         form = done.take(step(form))
-    done.model = Model(form)
+    done.model = Model(form, structure)
     if (reduced := done.take(drop_dependent(done.model))) is not form:
-        done.model = Model(reduced)
+        done.model = Model(reduced, structure)
+    found = Counter(name for cone in done.model.cones.cones for name in cone.found)
+    done.notes += [f"structure: {count} blocks recognised as {name}" for name, count in found.items()]
     return done

@@ -18,8 +18,7 @@ _PASSES = 8
 def equilibrate(form: Form) -> Reduction:
     """Scale by powers of two, which change no digit."""
     A, m, free = form.A, len(form.b), form.free
-    widths = np.concatenate([np.ones(form.nonnegative, dtype=np.intp), form.lorentz, form.block_widths])
-    weights = _column_weights(form)
+    widths, weights = form.cone_widths, _column_weights(form)
     rows, cones = _balance(form.columns(free, len(form.c)), weights[free:], widths)
 
     B = form.columns(0, free)

@@ -7,8 +7,8 @@ import qdldl
 import scipy.linalg
 import scipy.sparse as sp
 
-from pysosdt.conic.newton.triangular import Triangular, cholesky
 from pysosdt.conic.threads import all_cores
+from pysosdt.conic.triangular import Triangular, cholesky
 
 _SUSPECT = 1e-10  # a pivot of the Gram matrix of unit columns, below which we look closer
 _DEPENDENT = 1e-13  # the distance of a unit column from the span of the others

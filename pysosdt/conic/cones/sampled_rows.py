@@ -1,0 +1,62 @@
+"""The Schur block of one PSD block whose matrices are ``A_i = C' diag(M[i]) C + rest_i``.
+
+With no rest it is ``M sqr(G G') M'`` for ``G = C R``, as in a diag block.
+"""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.matrix import adjoint, squares
+from pysosdt.conic.cones.sparse_rows import GATHER, SPARSE, SparseRows
+from pysosdt.conic.structure.terms import Terms
+from pysosdt.conic.triangular import Triangular
+
+
+class SampledRows:
+    """`A` holds the same matrices as `terms`, in the form that `SparseRows` takes."""
+
+    def __init__(self, A: sp.csr_array, terms: Terms) -> None:
+        self.A, self.name, self.C, self.M = A, terms.name, terms.C, terms.M
+        (q, n), r = self.C.shape, A.shape[0]
+        self.others = np.flatnonzero(np.diff(terms.rest.indptr))
+        self.rest = SparseRows(terms.rest[self.others], n) if len(self.others) else None
+        self.width = q + len(self.others)
+        per_column = 2 * r * q if isinstance(self.M, np.ndarray) else SPARSE * q
+        self.flops = (q + 2 * n) * q * n * self.C.itemsize**2 / 64 + per_column * (self.width + r)
+        if self.rest:
+            self.flops += self.rest.flops + q * (
+                GATHER * len(self.rest.all.entries) + SPARSE * terms.rest.nnz
+            )
+
+    def schur(self, R: np.ndarray) -> np.ndarray:
+        """See `SparseRows.schur`."""
+        G = self.C @ R
+        H = self.M @ (self.M @ squares(G)).T
+        if self.rest:
+            cross = self.M @ self.rest.samples(G @ adjoint(R)).T
+            H[:, self.others] += cross
+            H[self.others] += cross.T
+            H[np.ix_(self.others, self.others)] += self.rest.schur(R)
+        return H
+
+    def short_root(self, R: np.ndarray) -> np.ndarray:
+        """A root from the Cholesky factor of the samples' own block, which M does not enter."""
+        G = self.C @ R
+        K = squares(G)
+        if self.rest:
+            cross = self.rest.samples(G @ adjoint(R))
+            K = np.block([[K, cross.T], [cross, self.rest.schur(R)]])
+        L = np.tril(Triangular.of_squares(K[None]).L[0])
+        F = self.M @ L[: len(G)]
+        F[self.others] += L[len(G) :]
+        return F
+
+    @cached_property
+    def _plain(self) -> SparseRows:
+        return SparseRows(self.A, self.C.shape[1])
+
+    def root(self, R: np.ndarray) -> np.ndarray:
+        """See `SparseRows.root`."""
+        return self._plain.root(R)

@@ -1,0 +1,39 @@
+"""Recognise, from the data alone, PSD blocks whose matrices A_i share a few rank-one terms.
+
+Toeplitz, Hankel and low-rank matrices all do. What is found serves only to form the Schur complement,
+and directions are refined against the data as given, so a match cannot change the problem.
+"""
+
+from collections.abc import Iterator
+
+import scipy.sparse as sp
+
+from pysosdt.conic.structure.grids import Grid, likely_grids
+from pysosdt.conic.structure.low_rank import low_rank_terms
+from pysosdt.conic.structure.terms import BlockData, Terms
+from pysosdt.conic.structure.waves import Waves, waves_on
+
+
+class Recogniser:
+    """Keeps what it has set up for one block of order n, for the next."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self._waves: dict[Grid, list[Waves]] = {}
+
+    def matches(self, A: sp.csr_array) -> Iterator[Terms]:
+        """Yield verified ways to write the rows of A, the likeliest first."""
+        data = BlockData(A, self.n)
+        for grid in likely_grids(data):
+            if grid not in self._waves:
+                self._waves[grid] = waves_on(grid, data.hermitian)
+            fewest, best = 0.3, None
+            for waves in self._waves[grid]:
+                if (misses := waves.misses_in_corner(data)) < fewest:
+                    fewest, best = misses, waves
+                if not misses:
+                    break
+            if best is not None:
+                yield best.fit(data)
+        if terms := low_rank_terms(data):
+            yield terms

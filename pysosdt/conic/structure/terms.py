@@ -1,0 +1,50 @@
+"""What recognition reads, and what it returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+ROUNDING = 2e-13  # a row matches if it differs by no more than this share of its size
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """``A_i = C' diag(M[i]) C + rest_i``, where the rest is a border or a stray row."""
+
+    name: str
+    C: np.ndarray
+    M: np.ndarray | sp.csr_array
+    rest: sp.csr_array
+
+
+class BlockData:
+    """Row i of `A` holds the Hermitian matrix A_i, of order n, by rows. Its indices are sorted."""
+
+    def __init__(self, A: sp.csr_array, n: int) -> None:
+        self.A, self.n, self.count = A, n, A.shape[0]
+        self.hermitian = np.iscomplexobj(A.data)
+        self.owner = np.arange(self.count).repeat(np.diff(A.indptr))
+        self.j, self.k = np.divmod(A.indices, n)
+
+    @cached_property
+    def _stacked(self) -> sp.csr_array:
+        lengths = np.bincount(self.owner * self.n + self.j, minlength=self.count * self.n)
+        return sp.csr_array((self.A.data, self.k, np.append(0, lengths.cumsum())), (len(lengths), self.n))
+
+    def times(self, V: np.ndarray) -> np.ndarray:
+        """The stack of all ``A_i V``."""
+        return (self._stacked @ V).reshape(self.count, self.n, -1)
+
+    def only(self, entries: np.ndarray) -> sp.csr_array:
+        """A with just the marked ones of its entries."""
+        lengths = np.bincount(self.owner[entries], minlength=self.count)
+        parts = self.A.data[entries], self.A.indices[entries], np.append(0, lengths.cumsum())
+        return sp.csr_array(parts, self.A.shape)
+
+
+def probes(n: int, count: int) -> np.ndarray:
+    """Fixed pseudo-random vectors. No entry is small, so none hides a change in the data."""
+    rng = np.random.default_rng(0)
+    return rng.uniform(0.5, 1.5, (n, count)) * rng.choice([-1, 1], (n, count))
