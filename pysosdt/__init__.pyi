@@ -10,6 +10,9 @@ from .files import load_problem as load_problem
 from .files import save_problem as save_problem
 from .filters import Band as Band
 from .filters import design_fir as design_fir
+from .filters import shortest_fir as shortest_fir
+from .interop import cvxpy_solver as cvxpy_solver
+from .interop import solve_many as solve_many
 from .matlab import octave_session as octave_session
 from .matlab import sedumi as sedumi
 from .polynomials import Interval as Interval

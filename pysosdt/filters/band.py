@@ -123,6 +123,17 @@ def edges_text(start: float, stop: float) -> str:
     return f"at {start:g}" if start == stop else f"{start:g} to {stop:g}"
 
 
+def limits_text(limits: Any) -> str:
+    """Describe the `lower` and `upper` of a band, a zone or a reading; either may be None."""
+    lower, upper = limits.lower, limits.upper
+    if lower is None:
+        return "" if upper is None else f"at most {upper:g}"
+    if upper is None:
+        return f"at least {lower:g}"
+    digits = 6 if lower == upper else max(6, 3 + int(np.log10(max(-lower, upper) / (upper - lower))))
+    return f"exactly {lower:g}" if lower == upper else f"{lower:.{digits}g} to {upper:.{digits}g}"
+
+
 def _equals(value: Any, number: float) -> bool:
     return isinstance(value, float | np.floating | np.ndarray) and np.size(value) == 1 and value == number
 

@@ -83,7 +83,7 @@ class Mask:
 
     def _allowed(self, section: Section, error: float) -> tuple[float, float]:
         limit = max(section.upper, -section.lower if self.signed else 0), 0.0
-        if not section.has_gain:
+        if not section.has_gain or (self.norm == "energy" and limit[0] < np.inf):
             return limit
         gains, weights = (values[section.samples[1] > 0] for values in section.samples)
         levels = np.abs(gains) + error / weights

@@ -79,6 +79,14 @@ class Section:
         return self.gain(angles), weights.real
 
     @cached_property
+    def medians(self) -> tuple[float, float]:
+        """The median size of the gain, and the median of the weights that are not zero."""
+        gains, weights = self.samples
+        if self.is_flat:
+            return float(abs(gains[0])), float(weights[0])
+        return float(np.median(np.abs(gains))), float(np.median(weights[weights > 0]))
+
+    @cached_property
     def top(self) -> float:
         """The largest amplitude that the band asks for, as opposed to allows."""
         return max(float(np.abs(self.samples[0]).max()), self.lower, -self.upper)

@@ -1,0 +1,198 @@
+"""A checked request for an FIR filter."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.filters.band import Band, ContradictionError, as_choice, as_number
+from pysosdt.filters.fir.forms import Form, Free, Symmetric
+from pysosdt.filters.fir.linear import Rows, eliminate, inequalities, tap_constraints
+from pysosdt.filters.mask import Mask
+from pysosdt.filters.section import Section
+from pysosdt.transforms.checks import as_count
+
+# The narrowest corridor that a design aims for, in the amplitude or in |H|², relative to the passband.
+RESOLUTION = 1e-13
+_MOST_TAPS = 50_000  # dense matrices of this order fill any memory
+
+
+class Specification:
+    """The arguments of `design_fir`, as a function that is linear in coefficients ``x0 + null @ z``.
+
+    The function is the real amplitude, or with a delay the complex response, or if `squared`, ``|H|²``.
+    `asked` is the user's mask, and `mask` the one that the design works to. `size` is the amplitude that
+    rounding errors are relative to.
+    """
+
+    def __init__(
+        self,
+        numtaps: Any,
+        bands: Any,
+        *,
+        phase: Any = "linear",
+        norm: Any = "max",
+        symmetry: Any = "even",
+        nyquist: Any = None,
+        delay: Any = None,
+        constraints: Any = (),
+        gaps: Any = "capped",
+        fs: Any = 2,
+    ) -> None:
+        self.numtaps = as_count(numtaps, "numtaps", 1)
+        if self.numtaps > _MOST_TAPS:
+            raise InputError(f"numtaps must be at most {_MOST_TAPS}, not {self.numtaps}")
+        self.squared = as_choice(phase, "phase", "linear", "minimum") == "minimum"
+        self.power = 1 + self.squared
+        self.odd = as_choice(symmetry, "symmetry", "even", "odd") == "odd"
+        self.nyquist = None if nyquist is None else as_count(nyquist, "nyquist", 2)
+        self.delay = None if delay is None else as_number(delay, "delay")
+        if self.delay is not None and abs(self.delay) > 10 * self.numtaps + 100:
+            raise InputError(f"delay is in samples, and {self.delay:g} is far outside {self.numtaps} taps")
+        self.linear = not self.squared and delay is None
+        self.asked = mask = Mask(
+            bands, fs=fs, gaps=gaps, norm=norm, signed=self.linear, phased=delay is not None
+        )
+        self.stopbands_only = not mask.top and bool(self.nyquist or all(s.has_gain for s in mask.sections))
+        mask.capped &= not self.stopbands_only  # the passband is then in a gap
+        self._check_combination(constraints)
+        self.form = self._form()
+        shift = 0 if self.delay is None else abs(self.delay - self.form.middle)
+        self.bandwidth = max(self.form.middle, shift)  # the highest harmonic in the error
+        if self.linear:
+            self._check_type()
+        self.constraints = tap_constraints(constraints, self.form.matrix)
+        count = self.form.matrix.shape[1]
+        rows = [*self._nyquist_rows(), *self._exact_rows(), *self.constraints]
+        self.x0, self.null = eliminate(rows, count, self.description)
+        self.G, self.g = inequalities(self.constraints, count)
+        self.size = self._size()
+        self.mask = self.mask_of([self._within_resolution(s) for s in mask.sections])
+
+    @property
+    def description(self) -> str:
+        """The length and the kind."""
+        taps = f"{self.numtaps} {'complex ' * self.asked.two_sided}tap{'s' * (self.numtaps > 1)}"
+        if self.linear:
+            return f"{taps} of {'odd' if self.odd else 'even'} symmetry"
+        return f"{taps} of minimum phase" if self.squared else f"{taps} and a delay of {self.delay:g}"
+
+    def mask_of(self, bands: list[Band], norm: str | None = None, capped: bool = True) -> Mask:
+        """Return a mask of the user's kind with other bands."""
+        asked = self.asked
+        if tuple(bands) == asked.bands and norm is None:
+            return asked
+        return Mask(
+            bands,
+            fs=asked.fs,
+            gaps="capped" if capped and asked.capped else "free",
+            norm=norm or asked.norm,
+            signed=asked.signed,
+            phased=asked.phased,
+            two_sided=asked.two_sided,
+        )
+
+    def with_mask(self, mask: Mask) -> "Specification":
+        """Return the same filter and linear conditions, for another mask."""
+        other = copy(self)
+        other.mask = mask
+        return other
+
+    def least_error(self, gain: Any) -> Any:
+        """The smallest distance from this gain that rounding lets a design aim for."""
+        if not self.squared:
+            return RESOLUTION * self.size
+        return RESOLUTION * self.size**2 / (np.sqrt(gain**2 + RESOLUTION * self.size**2) + gain)
+
+    def _form(self) -> Form:
+        if self.delay is not None:
+            return Free(self.numtaps, self.asked.two_sided)
+        return Symmetric(
+            2 * self.numtaps - 1 if self.squared else self.numtaps, self.odd, self.asked.two_sided
+        )
+
+    def _size(self) -> float:
+        if self.asked.top or self.nyquist:
+            return self.asked.top or 1.0
+        uppers = [s.upper for s in self.asked.sections if s.upper < np.inf]
+        demands = -self.g / np.maximum(np.abs(self.G).max(axis=1), 1e-300)
+        return float(max([np.abs(self.x0).sum(), *uppers, *demands])) or 1.0
+
+    def _within_resolution(self, section: Section) -> Band:
+        """The band, with limits that are closer than rounding moved apart."""
+        if section.is_exact or section.upper == np.inf:
+            return section.band
+        centre = (section.lower + section.upper) / 2 if section.lower > -np.inf else 0.0
+        least = 2 * self.least_error(centre)
+        if section.upper - centre >= least:
+            return section.band
+        return replace(section.band, lower=centre - least if centre else None, upper=centre + least)
+
+    def _check_combination(self, constraints: Any) -> None:
+        if self.squared and self.delay is not None:
+            raise InputError(
+                "phase='minimum' fixes the phase, so it cannot have a delay; leave out one of them"
+            )
+        if self.odd and not self.linear:
+            raise InputError("symmetry='odd' is for linear phase; leave out phase and delay, or the symmetry")
+        if self.squared and not (
+            constraints is None or (isinstance(constraints, list | tuple) and not constraints)
+        ):
+            raise InputError(
+                "constraints on the taps are not convex with phase='minimum', which designs |H|²; "
+                "use linear phase, or a small delay"
+            )
+        for section in self.asked.sections:
+            if self.delay is not None and section.lower > 0:
+                raise InputError(
+                    f"the lower limit of the {section.name} is on |H|, which is not convex with a delay; "
+                    "give the band a gain and a weight, or use phase='minimum' without the delay"
+                )
+
+    def _check_type(self) -> None:
+        """Refuse a band that wants a gain where every filter of this type is zero."""
+        mask, even_length = self.asked, self.numtaps % 2 == 0
+        if mask.two_sided:
+            return
+        if self.odd and self.numtaps == 1:
+            raise InputError("numtaps must be at least 2 with symmetry='odd'")
+        zeros = {0.0: "use symmetry='even'"} if self.odd else {}
+        if even_length != self.odd:
+            zeros[np.pi] = f"use an {'odd' if even_length else 'even'} numtaps"
+        for angle, remedy in zeros.items():
+            for s in (s for s in mask.sections if s.start - 1e-12 <= angle <= s.stop + 1e-12):
+                gain = s.gain(np.array([angle]))[0] if s.span[0] - 1e-12 <= angle <= s.span[1] + 1e-12 else 0
+                if wanted := (gain if abs(gain) > 1e-9 * s.top else np.clip(0, s.lower, s.upper)):
+                    raise ContradictionError(
+                        f"the {s.name} asks for {wanted:g} at {mask.frequency(angle):g}, where "
+                        f"{self.description} always give 0; {remedy}, or end the band short of it"
+                    )
+
+    def _nyquist_rows(self) -> list[Rows]:
+        if self.nyquist is None:
+            return []
+        centre = self.form.middle if self.delay is None else self.delay
+        if self.odd or centre % 1 or not 0 <= centre < self.form.length:
+            need = "an odd numtaps and symmetry='even'" if self.linear else "a whole delay within the taps"
+            raise InputError(f"nyquist={self.nyquist} needs a centre tap, and so {need}")
+        times = np.arange(int(centre) % self.nyquist, self.form.length, self.nyquist)
+        values = (times == centre) / self.nyquist
+        return [Rows.of(f"nyquist={self.nyquist}", self.form.matrix[times].toarray(), values, values)]
+
+    def _exact_rows(self) -> list[Rows]:
+        rows = []
+        for section in (s for s in self.asked.sections if s.is_exact):
+            table = self.form.table(np.array([section.start]))
+            values = [section.upper**2 if self.squared else section.upper]
+            if self.squared and not section.upper:  # a zero of |H|² is double
+                assert isinstance(self.form, Symmetric)
+                table = np.vstack([table, self.form.slopes(section.start) / self.numtaps])
+                values.append(0)
+            noise = 1e-15 * self.form.length  # as in sin(k pi)
+            table.real[np.abs(table.real) < noise] = 0
+            if np.iscomplexobj(table):
+                table.imag[np.abs(table.imag) < noise] = 0
+            rows.append(Rows.of(f"the {section.name}", table, values, values))
+        return rows

@@ -1,0 +1,130 @@
+"""A least-squares filter that tells how large the error will be, and gives the solver its start and basis."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.filters.fir import corridors
+from pysosdt.filters.fir.specification import Specification
+from pysosdt.filters.fir.whiten import whitened_fit
+from pysosdt.filters.sampling import quadrature
+
+_CLOSE = 2.0  # a level within this factor of the truth starts the solver as well as any
+_MOST_FITS = 8
+
+
+@dataclass(frozen=True)
+class Start:
+    """Coefficients x, and a basis whose columns move the function by about a corridor's width.
+
+    `ratio` is the largest ripple over its corridor at this `level`. `gap_peaks` has the function's
+    largest size in each gap, and `capped` says that the fit has kept the gaps down.
+    """
+
+    x: np.ndarray
+    basis: sp.csr_array
+    level: float
+    ratio: float
+    gap_peaks: np.ndarray
+    capped: bool
+
+
+class Fitter:
+    """Samples the function of a specification once, and fits it to the corridors of any level."""
+
+    def __init__(self, spec: Specification) -> None:
+        self.spec, mask = spec, spec.mask
+        self.sections = [s for s in mask.sections if s.has_gain or (s.has_limits and not s.is_exact)]
+        bandwidth = spec.bandwidth
+        rules = [s.quadrature(bandwidth) for s in self.sections] + [
+            quadrature(*g, bandwidth) for g in mask.gaps
+        ]
+        self.nodes = [nodes for nodes, _ in rules]
+        self.lobes = [weights * (bandwidth + 1) / np.pi for _, weights in rules]
+        self.cuts = np.cumsum([len(nodes) for nodes in self.nodes])[:-1]
+        self.table = spec.form.table(np.concatenate([np.zeros(0), *self.nodes]))
+        self._last: tuple[np.ndarray, np.ndarray, np.ndarray, sp.csr_array] | None = None
+
+    def settled(self, floor: float) -> Start:
+        """Find the level, at least `floor`, at which the fit just fills its corridors."""
+        spec = self.spec
+        highest = max((spec.size * weight for _, weight in corridors.typical(spec.mask)), default=floor)
+        highest = max(highest, floor)
+        start, slope = self.at(max(1e-3 * highest, floor), capped=False), 1.0
+        for _ in range(_MOST_FITS):
+            level = float(np.clip(start.level * start.ratio ** (1 / slope), floor, highest))
+            capped = start.capped or self._overshoots(start, level)
+            step = np.log(level / start.level)
+            if capped == start.capped and abs(step) < np.log(_CLOSE):
+                break
+            previous, start = start, self.at(level, capped)
+            if capped == previous.capped:
+                slope = float(np.clip(np.log(previous.ratio / start.ratio) / step, 0.4, 2))
+        return start
+
+    def at(self, level: float, capped: bool) -> Start:
+        """Fit with each sample weighted by the narrowness of its corridor."""
+        spec = self.spec
+        walls = [self._corridors(k, level) for k in range(len(self.sections))]
+        height = min(self._cap(level) if capped else np.inf, corridors.ceiling(spec, level)) ** spec.power
+        weights, targets = [], []
+        for lobes, own in zip(self.lobes, walls + [[(0.0, height)]] * len(spec.mask.gaps), strict=True):
+            sharpness = sum(half**-2.0 for _, half in own)
+            # A band narrower than a lobe constrains as much as a lobe does.
+            share = lobes / min(lobes.sum(), 1) if lobes.any() else np.ones(len(lobes))
+            weights.append(np.sqrt(share * sharpness))
+            targets.append(sum(centre * half**-2.0 for centre, half in own) / sharpness + 0 * lobes)
+        x, basis = self._solve(np.concatenate([[], *weights]), np.concatenate([[], *targets]))
+        values = np.split(self.table @ x, self.cuts)
+        ripples = [
+            np.sqrt(2 * np.average(np.abs((values[k] - centre) / half) ** 2, weights=self.lobes[k] + 1e-300))
+            for k, own in enumerate(walls)
+            for centre, half in own
+        ]
+        peaks = np.array([np.abs(gap).max() for gap in values[len(walls) :][: len(spec.mask.gaps)]])
+        return Start(x, basis, level, float(max([*ripples, 1e-30])), peaks, capped)
+
+    def least_energy(self) -> np.ndarray:
+        """Return the coefficients of least energy, whatever the limits. The function must not be squared."""
+        spec = self.spec
+        weights, targets = [np.zeros(len(nodes)) for nodes in self.nodes], [0 * nodes for nodes in self.nodes]
+        for k, section in enumerate(self.sections):
+            if section.has_gain:
+                weights[k] = np.sqrt(self.lobes[k] * section.weight(self.nodes[k]))
+                targets[k] = corridors.of_objective(spec, section, self.nodes[k], 1)[0]
+        return self._solve(np.concatenate(weights), np.concatenate(targets))[0]
+
+    def _corridors(self, k: int, level: float) -> list[corridors.Corridor]:
+        spec, section = self.spec, self.sections[k]
+        own = [corridors.of_objective(spec, section, self.nodes[k], level)] if section.has_gain else []
+        if section.has_limits and not section.is_exact and (section.upper < np.inf or not own):
+            own.append(corridors.of_limits(spec, section))
+        return own
+
+    def _cap(self, level: float) -> float:
+        return self.spec.mask.cap(level)[0]
+
+    def _overshoots(self, start: Start, level: float) -> bool:
+        # The peaks of a least-squares error are a few times its ripple.
+        return (
+            self.spec.mask.capped and start.gap_peaks.max(initial=0) > self._cap(3 * level) ** self.spec.power
+        )
+
+    @cached_property
+    def _free_table(self) -> np.ndarray:
+        null = self.spec.null
+        return self.table if null.shape[0] == null.shape[1] else self.table @ null
+
+    def _solve(self, weights: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, sp.csr_array]:
+        spec, unit = self.spec, weights.max(initial=0) or 1.0
+        weights = weights / unit
+        last = self._last
+        if not (last and np.allclose(weights, last[0], 1e-6, 0) and np.allclose(targets, last[1], 1e-15, 0)):
+            V, b = weights[:, None] * self._free_table, weights * (targets - self.table @ spec.x0)
+            if np.iscomplexobj(V):
+                V, b = np.vstack([V.real, V.imag]), np.r_[b.real, b.imag]
+            z, T = whitened_fit(V, b)
+            last = self._last = weights, targets, spec.x0 + spec.null @ z, spec.null @ T
+        return last[2], last[3] / unit
