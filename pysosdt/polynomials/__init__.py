@@ -4,6 +4,7 @@ from pysosdt.polynomials.affine import Affine, concatenate
 from pysosdt.polynomials.costs import energy, norm, sum_squares
 from pysosdt.polynomials.curve import Curve, combination
 from pysosdt.polynomials.half_line import half_line_factor
+from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.polynomial import Polynomial
 from pysosdt.polynomials.real import RealPolynomial, as_polynomial, indeterminates
 from pysosdt.polynomials.regions import Box, Interval, Region
@@ -17,6 +18,7 @@ __all__ = [
     "Curve",
     "Interval",
     "Polynomial",
+    "PolynomialMatrix",
     "RealPolynomial",
     "Region",
     "TrigPolynomial",
@@ -29,6 +31,7 @@ __all__ = [
     "exponential_series",
     "half_line_factor",
     "indeterminates",
+    "matrix",
     "norm",
     "sin",
     "sine_series",

@@ -181,6 +181,12 @@ class Affine(Expression):
         return left._entrywise(left.matrix.data * np.repeat(factors.ravel(), np.diff(left.matrix.indptr)))
 
 
+def unknowns(first: int, shape: tuple[int, ...], owner: object) -> Affine:
+    """Return the array of the entries of ``(1, unknowns)`` from number `first` on."""
+    size = int(np.prod(shape))
+    return Affine(sp.eye_array(size, first + size, k=first, format="csr"), shape, owner)
+
+
 def as_affine(value: Any, name: str = "an operand") -> Affine:
     """Accept an `Affine`, numbers, or a list that mixes scalars of both kinds."""
     if isinstance(value, Affine):

@@ -15,7 +15,7 @@ class Condition(Region):
     """A statement about an expression e.
 
     `kind` is "nonnegative" (e >= 0), "zero" (e == 0), "within" (``|e| <= bound``), "beyond"
-    (``|e| >= bound``) or "cost" (e is a `Cost`, and e <= 0).
+    (``|e| >= bound``), "semidefinite" (e is a matrix) or "cost" (e is a `Cost`, and e <= 0).
     """
 
     def __init__(self, kind: str, expression: Any, bound: Any = None) -> None:
@@ -26,7 +26,9 @@ class Condition(Region):
         """The members of the union. Each lists polynomials that are nonnegative on it."""
         p, bound = self.expression, self.bound
         if not all(isinstance(item, Polynomial) and item.known for item in (p, bound) if item is not None):
-            raise InputError("a region needs known polynomials; give each constraint to Program.require alone")
+            raise InputError(
+                "a region needs known polynomials; give each constraint to Program.require alone"
+            )
         if self.kind in ("within", "beyond") and np.iscomplexobj(p.coefficients):
             excess = (p * p.conj()).real - bound * bound
             return ((-excess, bound),) if self.kind == "within" else ((excess,), (-bound,))
@@ -43,6 +45,7 @@ class Condition(Region):
     def __repr__(self) -> str:
         e = self.expression
         forms = {"zero": "{} == 0", "within": "abs({}) <= {}", "beyond": "abs({}) >= {}", "cost": "{} <= 0"}
+        forms["semidefinite"] = "{} >> 0"
         return f"({forms.get(self.kind, '{} >= 0').format(e, self.bound)})"
 
 
@@ -57,7 +60,9 @@ class Magnitude(Convex):
 
     def __ge__(self, bound: Any) -> Condition:
         if not self.expression.known:
-            raise InputError("abs(...) >= is not convex; bound the squared magnitude, as an unknown polynomial")
+            raise InputError(
+                "abs(...) >= is not convex; bound the squared magnitude, as an unknown polynomial"
+            )
         return self._compared("beyond", bound)
 
     def _compared(self, kind: str, bound: Any) -> Condition:
@@ -66,7 +71,11 @@ class Magnitude(Convex):
         return Condition(kind, *self.expression._operands(bound))
 
     def __mul__(self, factor: Any) -> "Magnitude":
-        if callable(factor) or isinstance(factor, Expression | Convex) or (as_real(factor, "a factor") < 0).any():
+        if (
+            callable(factor)
+            or isinstance(factor, Expression | Convex)
+            or (as_real(factor, "a factor") < 0).any()
+        ):
             raise InputError("abs(...) can only be scaled by numbers >= 0; put other factors inside it")
         return Magnitude(self.expression * factor)
 

@@ -108,7 +108,9 @@ class Curve(Expression):
         degrees = self.cosine_degree, other.cosine_degree
         degree = None if degrees[0] is None or degrees[1] is None else max(degrees[0], degrees[1])
         probes = tuple(dict.fromkeys(self.probes + other.probes))
-        return Curve(values, used, common_owner(self, other), max(self.bandwidth, other.bandwidth), probes, degree)
+        return Curve(
+            values, used, common_owner(self, other), max(self.bandwidth, other.bandwidth), probes, degree
+        )
 
     def _multiply(self, known: "Curve") -> "Curve":
         degrees = self.cosine_degree, known.cosine_degree
@@ -184,4 +186,6 @@ def combination(basis: Callable[[np.ndarray], Any], coefficients: Any, degree: i
     def values(w: np.ndarray) -> np.ndarray:
         return c.sample(table(w))
 
-    return Curve(values, c.columns, c.owner, 0, (table,), None if degree is None else as_count(degree, "degree"))
+    return Curve(
+        values, c.columns, c.owner, 0, (table,), None if degree is None else as_count(degree, "degree")
+    )

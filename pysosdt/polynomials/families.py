@@ -24,7 +24,12 @@ KINDS: dict[str, tuple[Any, Callable, Callable, Callable]] = {
         npp.legendre.legder,
         lambda k: ((k + 1) / (2 * k + 1), 0, k / (2 * k + 1)),
     ),
-    "laguerre": (npp.Laguerre, npp.laguerre.lagvander, npp.laguerre.lagder, lambda k: (-k - 1, 2 * k + 1, -k)),
+    "laguerre": (
+        npp.Laguerre,
+        npp.laguerre.lagvander,
+        npp.laguerre.lagder,
+        lambda k: (-k - 1, 2 * k + 1, -k),
+    ),
     "hermite": (npp.Hermite, npp.hermite.hermvander, npp.hermite.hermder, lambda k: (0.5, 0, k)),
     "hermite_e": (npp.HermiteE, npp.hermite_e.hermevander, npp.hermite_e.hermeder, lambda k: (1, 0, k)),
 }
@@ -47,6 +52,11 @@ class Family:
     def table(self, x: np.ndarray, degree: int) -> np.ndarray:
         """Return the (degree + 1, len(x)) values."""
         return KINDS[self.name][1](self.offset + self.scale * x, degree).T
+
+    def norms(self, degree: int) -> np.ndarray:
+        """Return the norms of an orthogonal family under its own weight, or ones for powers."""
+        a, _, c = self._recurrence(degree)
+        return np.ones(degree + 1) if self.name == "power" else np.cumprod(np.r_[1, np.sqrt(c[1:] / a[:-1])])
 
     def derivative(self, degree: int, order: int) -> np.ndarray:
         """Return the matrix that differentiates a column of coefficients."""
@@ -80,7 +90,9 @@ class Family:
         return kind(coefficients, domain=(kind.window - self.offset) / self.scale)
 
     def _recurrence(self, degree: int) -> list[np.ndarray]:
-        return [np.broadcast_to(part, degree + 1) * 1.0 for part in KINDS[self.name][3](np.arange(degree + 1))]
+        return [
+            np.broadcast_to(part, degree + 1) * 1.0 for part in KINDS[self.name][3](np.arange(degree + 1))
+        ]
 
     def _times_t(self, degree: int) -> sp.csr_array:
         a, b, c = self._recurrence(degree)

@@ -63,7 +63,9 @@ def _real_turns(p: RealPolynomial, start: float, stop: float) -> np.ndarray:
     """An infinite end is replaced by a point beyond all roots."""
     series = p.to_numpy()
     turns = series.deriv().roots().real
-    far = 1 + 2 * abs(np.r_[series.roots(), [end for end in (start, stop) if np.isfinite(end)]]).max(initial=0)
+    far = 1 + 2 * abs(np.r_[series.roots(), [end for end in (start, stop) if np.isfinite(end)]]).max(
+        initial=0
+    )
     start, stop = max(start, -far), min(stop, far)
     return np.unique(np.r_[start, turns[(start < turns) & (turns < stop)], stop])
 

@@ -31,7 +31,9 @@ class Polynomial(Expression):
 
     def __init__(self, exponents: np.ndarray, coefficients: Any) -> None:
         exponents, group = unique_rows(exponents)
-        merge = sp.csr_array((np.ones(len(group)), (group, np.arange(len(group)))), (len(exponents), len(group)))
+        merge = sp.csr_array(
+            (np.ones(len(group)), (group, np.arange(len(group)))), (len(exponents), len(group))
+        )
         coefficients = linear_map(merge, coefficients)
         if isinstance(coefficients, Affine):
             kept = np.diff(coefficients.matrix.indptr) > 0
@@ -202,7 +204,9 @@ def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def as_points(coordinates: tuple[Any, ...], variables: int) -> tuple[np.ndarray, tuple[int, ...]]:
     """Broadcast one array for each variable to a (q, variables) array, and return their shape too."""
     if len(coordinates) != variables:
-        raise InputError(f"a point needs one coordinate for each of {_count(variables)}, not {len(coordinates)}")
+        raise InputError(
+            f"a point needs one coordinate for each of {_count(variables)}, not {len(coordinates)}"
+        )
     arrays = [as_real(value, "a point") for value in coordinates]
     try:
         arrays = list(np.broadcast_arrays(*arrays))

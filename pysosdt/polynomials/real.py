@@ -146,7 +146,9 @@ def indeterminates(count: int) -> tuple[RealPolynomial, ...]:
     7.0
     >>> (t,) = indeterminates(1)
     """
-    return tuple(RealPolynomial(row[None], np.ones(1)) for row in np.eye(as_count(count, "count", 1), dtype=int))
+    return tuple(
+        RealPolynomial(row[None], np.ones(1)) for row in np.eye(as_count(count, "count", 1), dtype=int)
+    )
 
 
 def as_polynomial(p: Any, name: str = "p") -> Polynomial:
@@ -166,7 +168,9 @@ def as_polynomial(p: Any, name: str = "p") -> Polynomial:
             if not scale:
                 raise InputError(f"the window of {name} must not be a single point")
             coefficients = as_numbers(p.coef, f"the coefficients of {name}")
-            return RealPolynomial(np.arange(len(p.coef))[:, None], coefficients, (Family(family, offset, scale),))
+            return RealPolynomial(
+                np.arange(len(p.coef))[:, None], coefficients, (Family(family, offset, scale),)
+            )
     raise InputError(
         f"{name} must be a polynomial, from indeterminates, cos, sin or numpy.polynomial, not {type(p).__name__}"
     )

@@ -144,7 +144,9 @@ class Region:
         return result
 
     def __bool__(self) -> bool:
-        raise InputError("a condition has no truth value; write a <= p <= b as two, and join regions by & and |")
+        raise InputError(
+            "a condition has no truth value; write a <= p <= b as two, and join regions by & and |"
+        )
 
     def __repr__(self) -> str:
         def show(atom: Atom) -> str:
@@ -191,8 +193,19 @@ class Box(Region):
 def as_region(value: Any, name: str = "on") -> Region:
     """Check that a value is a region."""
     if not isinstance(value, Region):
-        raise InputError(f"{name} must be a region, such as Interval(a, b) or p >= 0, not {type(value).__name__}")
+        raise InputError(
+            f"{name} must be a region, such as Interval(a, b) or p >= 0, not {type(value).__name__}"
+        )
     return Region(value.cells)
+
+
+def split_equations(cell: list[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]]:
+    """Sort a cell's polynomials into those that are zero on it, being listed with both signs, and the rest."""
+    opposite = np.array([[not len((p + q).exponents) for q in cell] for p in cell]).reshape(
+        len(cell), len(cell)
+    )
+    equations = [p for k, p in enumerate(cell) if opposite[k, k + 1 :].any()]
+    return equations, [p for k, p in enumerate(cell) if not opposite[k].any()]
 
 
 def _ends(pair: Any) -> tuple[float, float]:

@@ -113,7 +113,9 @@ def _signs(variables: int) -> np.ndarray:
     return np.array([(1, *rest) for rest in product((1, -1), repeat=variables - 1)])
 
 
-def _sum_over_signs(k: np.ndarray, c: Any, signs: np.ndarray, weights: np.ndarray, sine: bool) -> TrigPolynomial:
+def _sum_over_signs(
+    k: np.ndarray, c: Any, signs: np.ndarray, weights: np.ndarray, sine: bool
+) -> TrigPolynomial:
     coefficients = concatenate(c * (weight / len(signs)) for weight in weights)
     return TrigPolynomial.from_terms(np.vstack([k * row for row in signs]), sine, coefficients)
 

@@ -7,7 +7,7 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import concatenate
 from pysosdt.polynomials.families import Family
-from pysosdt.polynomials.polynomial import Polynomial, unique_rows
+from pysosdt.polynomials.polynomial import Polynomial
 from pysosdt.polynomials.real import RealPolynomial
 
 # Long tables are built by angle addition, in blocks of this many frequencies.
@@ -56,7 +56,9 @@ class TrigPolynomial(Polynomial):
         half = self.coefficients * np.where(self.is_sine, 0.5j, 0.5)
         mirrored = half * np.where(self.is_sine, -1, 1)
         # The constructor serves only to add up the terms with equal k.
-        terms = TrigPolynomial(np.vstack([self.frequencies, -self.frequencies]), concatenate([half, mirrored]))
+        terms = TrigPolynomial(
+            np.vstack([self.frequencies, -self.frequencies]), concatenate([half, mirrored])
+        )
         return terms.exponents, terms.coefficients
 
     def centred(self) -> Any:
@@ -73,7 +75,9 @@ class TrigPolynomial(Polynomial):
         if not all(self.is_invariant(np.diag(1 - 2 * row)) for row in np.eye(self.variables)):
             raise InputError("to_chebyshev needs a polynomial that is even in each variable")
         exponents = abs(self.exponents).astype(int)
-        return RealPolynomial(exponents, self.coefficients * ~self.is_sine, (Family("chebyshev"),) * self.variables)
+        return RealPolynomial(
+            exponents, self.coefficients * ~self.is_sine, (Family("chebyshev"),) * self.variables
+        )
 
     def composed(self, matrix: np.ndarray) -> "TrigPolynomial":
         """Return ``p(matrix @ w)``."""
@@ -136,9 +140,10 @@ class TrigPolynomial(Polynomial):
         return f"{'sin' if sign < 0 else 'cos'}({' + '.join(parts)})" if parts else ""
 
 
-def half_space(frequencies: np.ndarray) -> np.ndarray:
-    """Keep one of each pair k and -k."""
-    return unique_rows(frequencies * _leading_sign(frequencies)[:, None] + 0.0)[0]
+def centred_frequencies(degrees: np.ndarray) -> np.ndarray:
+    """List ``k - degrees / 2`` for k from 0 to `degrees`, keeping one of each pair of opposites, in order."""
+    k = np.indices(degrees + 1).reshape(len(degrees), -1).T - degrees / 2
+    return k[len(k) // 2 :] + 0.0
 
 
 def _leading_sign(rows: np.ndarray) -> np.ndarray:

@@ -1,0 +1,107 @@
+"""From a condition on a region to claims: matrices, most often 1 by 1, that frames show to be semidefinite."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, as_affine
+from pysosdt.polynomials.curve import Curve, as_curve
+from pysosdt.polynomials.frames.bands import Band, folded, period
+from pysosdt.polynomials.frames.frame import Frame, for_matrices, point_frame
+from pysosdt.polynomials.frames.line import line_frame
+from pysosdt.polynomials.intervals import Span
+from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.real import RealPolynomial
+from pysosdt.polynomials.regions import Region
+from pysosdt.polynomials.series import cos
+
+Envelope = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """F is semidefinite on the `frames` and the `bands`, given that the `zeros` and `signs` hold.
+
+    Those are coefficients that the form of the identity forces to be zero, or nonnegative.
+    `multipliers` are the pairs (g, m) for which ``g m`` was taken off F, where g is zero on the region.
+    """
+
+    F: PolynomialMatrix
+    hermitian: bool = False
+    frames: list[Frame] = field(default_factory=list)
+    bands: list[Band] = field(default_factory=list)
+    zeros: list[Affine] = field(default_factory=list)
+    signs: list[Affine] = field(default_factory=list)
+    multipliers: list[tuple[Any, Any]] = field(default_factory=list)
+
+    def all_frames(self, piece_degree: int) -> list[Frame]:
+        """Return the frames, with those of the bands."""
+        frames = [frame for band in self.bands for frame in band.frames(piece_degree)]
+        return self.frames + for_matrices(frames, self.F.shape[0], self.hermitian)
+
+
+def spans_of(entries: Sequence[Any], region: Region | None) -> list[Span]:
+    """Return a region in one variable as intervals. None is everywhere."""
+    like = entries[0]
+    if isinstance(like, RealPolynomial):
+        return [(-np.inf, np.inf)] if region is None else region.intervals(like)
+    if not isinstance(like, Curve):
+        frequencies = np.concatenate([p.exponents.ravel() for p in entries])
+        return [period(frequencies)] if region is None else region.intervals(like)
+    if all(curve.cosine_degree is not None for curve in entries):
+        return [(0, np.pi)] if region is None else region.intervals(cos(1))
+    spans = [(-np.inf, np.inf)] if region is None else region.intervals()
+    if not np.isfinite(spans).all():
+        raise InputError("on must be bounded where a constraint holds a Python function")
+    return spans
+
+
+def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: int | None) -> Claim:
+    """Return the claim for real polynomials in one variable. It is exact, so a higher degree adds nothing."""
+    least = max(p.degree for p in F.entries)
+    raised(least, degree)
+    zeros = []
+    if least % 2 and spans == [(-np.inf, np.inf)]:
+        zeros = [as_affine(p.coefficient(least)) for p in F.entries]
+        F = F._map(lambda p: p.with_terms(p.exponents, p.coefficients * (p.exponents[:, 0] < least)))
+        least -= 1
+    frames = [
+        line_frame(F.entries, a, b, least) if a < b and least else point_frame([np.clip(0, a, b)])
+        for a, b in spans
+    ]
+    return Claim(F, hermitian, for_matrices(frames, F.shape[0], hermitian), zeros=zeros)
+
+
+def band_claim(
+    F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: int | None, envelope: Envelope | None
+) -> Claim:
+    """Return the claim for trigonometric polynomials or curves in one variable."""
+    curve, exact, least = reduce(add, map(as_curve, F.entries)), None, 0
+    if curve.cosine_degree is not None:
+        exact, least, spans = "cosine", curve.cosine_degree, folded(spans)
+    elif not isinstance(F[0, 0], Curve) and not any((p.exponents % 1).any() for p in F.entries):
+        exact, least = "arc", int(curve.bandwidth)
+        spans = [(a, min(b, a + 2 * np.pi)) for a, b in spans]
+    elif degree is not None:
+        raise InputError("degree applies to polynomials with whole frequencies; leave it out here")
+    forced = exact is not None and (degree is not None or bool(curve.probes))
+    points = [point_frame([a]) for a, b in spans if _is_point(a, b)]
+    shape = curve, F.shape[0], exact, raised(least, degree), forced, envelope
+    bands = [Band(a, b, *shape) for a, b in spans if not _is_point(a, b)]
+    return Claim(F, hermitian, for_matrices(points, F.shape[0], hermitian), bands)
+
+
+def raised(least: Any, degree: Any) -> Any:
+    """Return the relaxation degree, which is `least` unless a higher one is given."""
+    if degree is not None and np.any(np.asarray(degree) < least):
+        raise InputError(f"degree must be at least that of the constraint, {least}, not {degree}")
+    return least if degree is None else degree
+
+
+def _is_point(start: float, stop: float) -> bool:
+    return stop - start <= 4 * np.finfo(float).eps * max(abs(start), abs(stop), 1e-100)

@@ -1,0 +1,153 @@
+"""Choose the claims for a condition, by the kind of its polynomials."""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, as_affine
+from pysosdt.polynomials.conditions import Condition
+from pysosdt.polynomials.curve import Curve
+from pysosdt.polynomials.frames.claims import Claim, Envelope, band_claim, line_claim, spans_of
+from pysosdt.polynomials.frames.frame import for_matrices, point_frame
+from pysosdt.polynomials.frames.space import space_claim
+from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claim
+from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
+from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.real import RealPolynomial
+from pysosdt.polynomials.regions import Region, split_equations
+from pysosdt.polynomials.resolution import quadrature
+from pysosdt.polynomials.series import exponential_series
+from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.transforms.checks import as_count, as_real
+
+_ROUNDING = 1e-13
+_PROBES = np.linspace(0, 1, 19) ** 1.1  # shares of an interval, at no simple fractions
+
+
+def claims_of(
+    condition: Condition,
+    region: Region | None,
+    degree: Any,
+    envelope: Envelope | None,
+    new: Callable[[int], Affine],
+) -> list[Claim]:
+    """Return the claims that together give an inequality. `new` makes that many further unknowns."""
+    e, bound = condition.expression, condition.bound
+    if condition.kind == "semidefinite":
+        sides = [_hermitian(e, region)]
+    elif condition.kind == "nonnegative":
+        sides = [PolynomialMatrix([[_real(e, region)]])]
+    elif not _is_complex(e, region):
+        sides = [PolynomialMatrix([[_real(bound, region) + sign * e]]) for sign in (-1, 1)]
+    else:
+        e, bound = _centred(e), _real(bound, region)
+        if isinstance(e, TrigPolynomial) and e.variables > 1 and not bound.degree:
+            cells = _cells(e, region)
+            return [bounded_real_claim(e, bound, cell, _degree(degree, e)) for cell in cells]
+        # The eigenvalues of this matrix are bound - |e| and bound + |e|.
+        sides = [matrix([[bound + e.real, e.imag], [e.imag, bound - e.real]])]
+    return [claim for F in sides for claim in _claims(F, region, degree, envelope, new)]
+
+
+def _claims(
+    F: PolynomialMatrix,
+    region: Region | None,
+    degree: Any,
+    envelope: Envelope | None,
+    new: Callable[[int], Affine],
+) -> list[Claim]:
+    like, hermitian = F[0, 0], F.shape[0] > 1 and any(_is_complex(entry, region) for entry in F.entries)
+    if isinstance(like, Affine):
+        constants = F._map(exponential_series([1]).constant)
+        return [Claim(constants, hermitian, for_matrices([point_frame([0])], F.shape[0], hermitian))]
+    degree = _degree(degree, like)
+    if isinstance(like, RealPolynomial):
+        families = reduce(
+            lambda p, q: p._aligned(q)[0] if p.degree >= q.degree else p._aligned(q)[1], F.entries
+        ).families
+        F = F._map(lambda p: p.converted(families))
+    if like.variables > 1:
+        build = space_claim if isinstance(like, RealPolynomial) else torus_claim
+        return [build(F, hermitian, cell, degree, new) for cell in _cells(like, region)]
+    spans = _spans(F.entries, region)
+    if isinstance(like, RealPolynomial):
+        return [line_claim(F, hermitian, spans, degree)]
+    return [band_claim(F, hermitian, spans, degree, envelope)]
+
+
+def vanishing(e: Any, region: Region | None) -> list[Any]:
+    """Return arrays that are all zero just if e is zero on the region."""
+    if isinstance(e, PolynomialMatrix):
+        return [array for entry in e.entries for array in vanishing(entry, region)]
+    if isinstance(e, Affine):
+        return [e]
+    if e.variables > 1:
+        if all(split_equations(cell)[0] for cell in _cells(e, region)):
+            raise InputError(
+                "== in several variables needs a region with an interior; give >= and <= instead"
+            )
+        return [e.coefficients]
+    spans = _spans([e], region) if region is not None or isinstance(e, Curve) else [(0, 1)]
+    if isinstance(e, Polynomial) and any(a < b for a, b in spans):
+        return [e.coefficients]
+    return [e(quadrature(a, b, e.bandwidth, e.probes, True)[0] if a < b else a) for a, b in spans]
+
+
+def _spans(entries: list[Any], region: Region | None) -> list[tuple[float, float]]:
+    spans = spans_of(entries, region)
+    if not spans:
+        raise InputError(f"the region {region} is empty")
+    return spans
+
+
+def _cells(like: Polynomial, region: Region | None) -> list[list[Polynomial]]:
+    return [[]] if region is None else region.inequalities(like)
+
+
+def _degree(degree: Any, like: Any) -> Any:
+    if degree is None:
+        return None
+    if isinstance(like, TrigPolynomial) and like.variables > 1:
+        degrees = [as_count(n, "degree") for n in as_real(degree, "degree").ravel()]
+        if len(degrees) not in (1, like.variables):
+            raise InputError(f"degree must be one number, or one for each of {like.variables} variables")
+        return np.broadcast_to(degrees, like.variables)
+    return as_count(degree, "degree")
+
+
+def _numbers(e: Any, region: Region | None) -> np.ndarray:
+    """Numbers that are linear in e and show what it is: its coefficients, or the values of a curve."""
+    if isinstance(e, Curve):
+        return e.values(np.concatenate([a + (b - a) * _PROBES for a, b in _spans([e], region)]))
+    return as_affine(e if isinstance(e, Affine) else e.coefficients).matrix.data
+
+
+def _is_complex(e: Any, region: Region | None) -> bool:
+    return np.iscomplexobj(_numbers(e, region))
+
+
+def _real(e: Any, region: Region | None) -> Any:
+    numbers = _numbers(e, region)
+    if abs(numbers.imag).max(initial=0) > _ROUNDING * abs(numbers).max(initial=0):
+        raise InputError("an inequality needs real values; compare .real, or bound abs(...)")
+    return e.real if np.iscomplexobj(numbers) and not isinstance(e, Curve) else e
+
+
+def _hermitian(F: PolynomialMatrix, region: Region | None) -> PolynomialMatrix:
+    def largest(M: PolynomialMatrix) -> float:
+        return max(abs(_numbers(entry, region)).max(initial=0) for entry in M.entries)
+
+    if largest(F - F.T.conj()) > _ROUNDING * largest(F):
+        raise InputError("a semidefinite matrix must equal its conjugate transpose")
+    return (F + F.T.conj()) * 0.5
+
+
+def _centred(e: Any) -> Any:
+    """Delay a frequency response so that its frequencies are as low as they can be."""
+    if not isinstance(e, TrigPolynomial):
+        return e
+    k = e.exponentials()[0]
+    return e * exponential_series(np.ones((1,) * e.variables), first=-(k.min(axis=0) + k.max(axis=0)) / 2)

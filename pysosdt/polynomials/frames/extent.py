@@ -1,0 +1,63 @@
+"""Where a problem in several real variables lives. These are guesses, which affect only the conditioning."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pysosdt.polynomials.affine import as_affine
+from pysosdt.polynomials.intervals import solve
+from pysosdt.polynomials.real import RealPolynomial
+
+
+def bounding_box(inequalities: Sequence[RealPolynomial], variables: int) -> np.ndarray:
+    """Return (variables, 2) ends, maybe infinite, from the linear, ellipsoidal and univariate inequalities.
+
+    The polynomials are in powers.
+    """
+    box = np.tile([-np.inf, np.inf], (variables, 1))
+
+    def narrow(axis: int, start: float, stop: float) -> None:
+        box[axis] = max(box[axis, 0], start), min(box[axis, 1], stop)
+
+    for g in inequalities:
+        axes = np.flatnonzero(g.degrees)
+        if len(axes) == 1 and g.degree > 2:
+            if spans := solve([], [RealPolynomial(g.exponents[:, axes], g.coefficients)], periodic=False):
+                narrow(axes[0], spans[0][0], spans[-1][1])
+        elif g.degree == 2:
+            constant, slope, curvature = taylor_terms(g)
+            slope, curvature = slope[axes], curvature[np.ix_(axes, axes)]
+            if np.linalg.eigvalsh(curvature)[-1] < -1e-12 * abs(curvature).max():
+                inverse = np.linalg.inv(-curvature)
+                centre = inverse @ slope / 2
+                radii = np.sqrt(max(constant + slope @ centre / 2, 0) * inverse.diagonal())
+                for axis, middle, radius in zip(axes, centre, radii, strict=True):
+                    narrow(axis, middle - radius, middle + radius)
+    for constant, slope, _ in [taylor_terms(g) for g in inequalities if g.degree == 1] * (variables + 1):
+        axes = np.flatnonzero(slope)
+        most = (slope[axes, None] * box[axes]).max(axis=1)
+        for k, axis in enumerate(axes):
+            end = -(constant + np.delete(most, k).sum()) / slope[axis]
+            narrow(axis, *((end, np.inf) if slope[axis] > 0 else (-np.inf, end)))
+    return box
+
+
+def taylor_terms(g: RealPolynomial) -> tuple[float, np.ndarray, np.ndarray]:
+    """Write a polynomial of degree 2 or less, in powers, as ``constant + slope @ x + x @ curvature @ x``."""
+    k, c = g.exponents, g.coefficients
+    degrees, second = k.sum(axis=1), c * (k.sum(axis=1) == 2) / 2
+    return c[degrees == 0].sum(), (c * (degrees == 1)) @ k, k.T @ (second[:, None] * k) - np.diag(second @ k)
+
+
+def balancing_radii(polynomials: Sequence[RealPolynomial]) -> np.ndarray | None:
+    """Return the size of each variable at which the known terms of each polynomial are most alike, if any."""
+    rows = []
+    for p in polynomials:
+        known = abs(as_affine(p.coefficients).matrix[:, [0]].toarray()[:, 0])
+        if (used := known > 1e-14 * known.max(initial=0)).sum() > 1:
+            table = np.column_stack([p.exponents[used], np.log(known[used])])
+            rows.append(table - table.mean(axis=0))
+    if not rows:
+        return None
+    table = np.vstack(rows)
+    return np.exp(np.linalg.lstsq(table[:, :-1], -table[:, -1], rcond=1e-8)[0])

@@ -1,0 +1,121 @@
+"""A sum-of-squares identity, sampled: what every kind of region comes down to."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+Basis = Callable[[np.ndarray], np.ndarray]  # takes (q, variables) points to (q, n), or (q, size, n), values
+Weight = Callable[..., Any]  # takes one array for each variable, as a polynomial does
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The term ``weight(x) basis(x) X basis(x)'``. In the rows of its frame it is ``factors * diag(C X C')``."""
+
+    weight: Weight
+    basis: Basis
+    factors: np.ndarray
+    C: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """States that F is the sum of its blocks, by the rows ``u' F(x) u`` for x in `nodes` and u in `vectors`.
+
+    F is a Hermitian matrix, most often 1 by 1. The rows determine it, and are scaled so that they are
+    about 1 when each X is the identity.
+    """
+
+    nodes: np.ndarray
+    vectors: np.ndarray
+    blocks: tuple[Block, ...]
+
+
+def one(*coordinates: Any) -> np.ndarray:
+    """The weight of a plain sum of squares."""
+    return np.ones(np.broadcast(*coordinates).shape)
+
+
+def point_frame(point: Sequence[float]) -> Frame:
+    """Return the frame of a single point."""
+    unit = np.ones((1, 1))
+    block = Block(one, lambda points: np.ones((len(points), 1)), unit[0], unit)
+    return Frame(np.array([point], float), unit, (block,))
+
+
+def orthonormalised(basis: Basis, points: np.ndarray, masses: np.ndarray) -> Basis:
+    """Return a basis of the same span, orthogonal under the masses, whose mean square length is 1."""
+    R = np.linalg.qr(np.sqrt(masses / len(masses))[:, None] * basis(points), mode="r")
+    R *= np.sqrt(len(R))
+    return lambda x: scipy.linalg.solve_triangular(R, basis(x).T, trans=1, check_finite=False).T
+
+
+def sampled(
+    terms: Sequence[tuple[Weight, Basis]], nodes: np.ndarray, vectors: np.ndarray | None = None
+) -> Frame:
+    """Return the frame of these weights and bases. The `vectors` give directions, and are rescaled."""
+    tables = [basis(nodes) for _, basis in terms]
+    if vectors is not None:
+        tables = [np.einsum("ri,rin->rn", vectors, table) for table in tables]
+    weights = [weight(*nodes.T) for weight, _ in terms]
+    tables = [np.sqrt(abs(w))[:, None] * table for w, table in zip(weights, tables, strict=True)]
+    sizes = np.sqrt(sum(np.vecdot(table, table) for table in tables))[:, None]
+    blocks = (Block(*term, np.sign(w), C / sizes) for term, w, C in zip(terms, weights, tables, strict=True))
+    return Frame(nodes, (1 if vectors is None else vectors) / sizes, tuple(blocks))
+
+
+def for_matrices(frames: list[Frame], size: int, hermitian: bool) -> list[Frame]:
+    """Extend frames of scalars to matrices, which their values along these directions u determine."""
+    if size == 1:
+        return frames
+    unit, pairs = np.eye(size), list(combinations(range(size), 2))
+    mixed = [(unit[i] + phase * unit[j]) / np.sqrt(2) for phase in (1, 1j)[: 1 + hermitian] for i, j in pairs]
+    U = np.array([*unit, *mixed])
+    products: dict[int, np.ndarray] = {}  # pieces share their C, and go on sharing it
+
+    def extended(block: Block) -> Block:
+        if id(block.C) not in products:
+            products[id(block.C)] = np.kron(U.conj(), block.C)
+        basis = partial(_on_the_diagonal, block.basis, size)
+        return replace(block, basis=basis, factors=np.tile(block.factors, len(U)), C=products[id(block.C)])
+
+    return [
+        Frame(
+            np.tile(frame.nodes, (len(U), 1)), np.kron(U, frame.vectors), tuple(map(extended, frame.blocks))
+        )
+        for frame in frames
+    ]
+
+
+def _on_the_diagonal(basis: Basis, size: int, points: np.ndarray) -> np.ndarray:
+    return np.kron(np.eye(size), basis(points)[:, None, :])
+
+
+def spread_out(table: np.ndarray) -> np.ndarray:
+    """Choose as many rows of a tall table as it has columns, far from dependent (discrete Leja points)."""
+    orthonormal = scipy.linalg.qr(table, mode="economic", check_finite=False)[0]
+    places = scipy.linalg.lu(orthonormal, p_indices=True, check_finite=False)[0]
+    return np.flatnonzero(places < table.shape[1])
+
+
+def without(basis: Basis, multiples: np.ndarray, points: np.ndarray, masses: np.ndarray) -> Basis:
+    """Return the part of an orthonormal basis that is orthogonal to functions in its span, given at the points.
+
+    Multiples of an equation of the region add nothing to the squares, and would leave the dual no interior.
+    """
+    overlaps = (masses[:, None] * multiples).T @ basis(points)
+    overlaps /= np.linalg.norm(overlaps, axis=1, keepdims=True)
+    rest = scipy.linalg.null_space(overlaps, rcond=1e-9) if len(overlaps) else np.eye(overlaps.shape[1])
+    return lambda x: basis(x) @ rest
+
+
+def region_masses(inequalities: Sequence[Weight], points: np.ndarray, outside: float) -> np.ndarray:
+    """Return masses of mean 1 that are `outside` times smaller off the region than on it."""
+    inside = np.all([np.ones(len(points), bool), *(g(*points.T) >= 0 for g in inequalities)], axis=0)
+    masses = np.where(inside, 1, outside)
+    return masses / masses.mean()

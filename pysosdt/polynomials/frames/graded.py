@@ -1,0 +1,59 @@
+"""Frames in one variable for polynomials whose size varies by many orders over the interval.
+
+Given that size, the nodes are weighted Leja points and the bases are Lagrange's on such points. Both
+come from sums of logarithms, so each row is accurate relative to its own size, out to infinity.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from pysosdt.polynomials.frames.frame import Basis, Frame, Weight, one, orthonormalised, sampled
+
+Gap = Callable[..., np.ndarray]  # the difference of two points, in the variable of the polynomials
+
+
+def graded_frame(
+    start: float, stop: float, degree: int, candidates: np.ndarray, sizes: np.ndarray, gap: Gap = np.subtract
+) -> Frame:
+    """Return the frame of Markov and Lukács (Theorems 5.1-5.3). On the whole line the degree is even."""
+    ends: list[Weight] = [
+        *[lambda x: gap(x, start)] * bool(np.isfinite(start)),
+        *[lambda x: gap(stop, x)] * bool(np.isfinite(stop)),
+    ]
+    if len(ends) == 2:
+        degree, weights = degree | 1, [(end, degree // 2 + 1) for end in ends]
+    else:
+        weights = [(one, degree // 2 + 1), *((end, (degree + 1) // 2) for end in ends if degree)]
+    chosen = np.sort(_leja(candidates, -np.log(sizes), degree + 1, gap))
+    nodes, terms = candidates[chosen, None], []
+    for weight, count in weights:
+        with np.errstate(divide="ignore"):
+            logs = (np.log(weight(candidates)) - np.log(sizes)) / 2
+        points = _leja(candidates, logs, count, gap)
+        basis: Basis = partial(_lagrange, candidates[points], logs[points], gap)
+        terms.append((weight, orthonormalised(basis, nodes, weight(nodes[:, 0]) / sizes[chosen])))
+    return sampled(terms, nodes)
+
+
+def _leja(candidates: np.ndarray, logs: np.ndarray, count: int, gap: Gap) -> np.ndarray:
+    """Choose points in turn, each where the weighted product of the distances to the others is largest."""
+    chosen, score = np.empty(count, np.intp), logs.copy()
+    with np.errstate(divide="ignore"):
+        for k in range(count):
+            chosen[k] = score.argmax()
+            score += np.log(abs(gap(candidates, candidates[chosen[k]])))
+    return chosen
+
+
+def _lagrange(nodes: np.ndarray, logs: np.ndarray, gap: Gap, points: np.ndarray) -> np.ndarray:
+    """Column j is the polynomial that is ``exp(-logs[j])`` at node j and zero at the others."""
+    own = gap(nodes[:, None], nodes) + np.eye(len(nodes))
+    gaps = gap(points, nodes)
+    hits = gaps == 0
+    gaps[hits] = 1
+    distances, signs = np.log(abs(gaps)), np.sign(gaps)
+    exponents = distances.sum(axis=1, keepdims=True) - distances - np.log(abs(own)).sum(axis=1) - logs
+    exponents[hits.any(axis=1, keepdims=True) & ~hits] = -np.inf
+    return np.exp(exponents) * signs.prod(axis=1, keepdims=True) * signs * np.sign(own).prod(axis=1)

@@ -1,0 +1,74 @@
+"""Real polynomials in one variable, on intervals that may be unbounded."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.families import KINDS, Family
+from pysosdt.polynomials.frames.chebyshev import algebraic_frame
+from pysosdt.polynomials.frames.frame import Frame
+from pysosdt.polynomials.frames.graded import graded_frame
+from pysosdt.polynomials.real import RealPolynomial
+
+_FLAT = 100  # a range of sizes that Chebyshev nodes still serve
+_LARGEST = 1e280
+
+
+def line_frame(entries: Sequence[RealPolynomial], start: float, stop: float, degree: int) -> Frame:
+    """Return a frame that suits the sizes of these polynomials, which share a family."""
+    family, bounded = entries[0].families[0], np.isfinite([start, stop]).all()
+    sizes = _term_sizes(entries, degree, bounded)
+    if bounded and len(sizes) == 1:
+        return algebraic_frame(start, stop, degree)
+    x = _candidates(family, sizes, start, stop, degree)
+    with np.errstate(all="ignore"):
+        table = abs(family.table(x, len(sizes) - 1))
+        envelope = sizes / sizes[0] @ table
+    finite = (envelope < _LARGEST) & (table.max(axis=0) < _LARGEST)
+    if finite.all() and bounded and envelope.max() < _FLAT * envelope.min():
+        return algebraic_frame(start, stop, degree)
+    if finite.all() or (not bounded and finite.sum() > 4 * degree):
+        frame = graded_frame(start, stop, degree, x[finite], envelope[finite] / envelope[finite].min())
+        # The node at the far end stands for infinity. If others crowd it, they wanted to lie beyond.
+        reach = abs(family.offset + family.scale * frame.nodes[:, 0])
+        if finite.all() or (reach > 0.7 * abs(family.offset + family.scale * x[~finite]).min()).sum() <= 2:
+            return frame
+    raise InputError(f"a polynomial of degree {degree} overflows on this interval; scale its variable")
+
+
+def _term_sizes(entries: Sequence[RealPolynomial], degree: int, bounded: bool) -> np.ndarray:
+    """Guess the size of each coefficient: its known part, or else what the known ones beside it suggest.
+
+    On a bounded interval, terms above the last known one are left out, which can only be stricter.
+    """
+    norms = entries[0].families[0].norms(degree)
+    known, free = np.zeros(degree + 1), np.zeros(degree + 1, bool)
+    for p in entries:
+        magnitudes, k = p.magnitudes(), p.exponents[:, 0]
+        known[k] = np.maximum(known[k], magnitudes[:, [0]].toarray()[:, 0])
+        free[k] |= magnitudes[:, 1:].sum(axis=1) > 0
+    known *= norms
+    fixed = (known > 0) & ~free
+    guide = np.flatnonzero(fixed if fixed.any() else known)
+    guess = np.exp(np.interp(np.arange(degree + 1), guide, np.log(known[guide]))) if len(guide) else 1
+    sizes = np.maximum(known, guess) / norms
+    return sizes[: np.flatnonzero(known).max(initial=0) + 1] if bounded else sizes
+
+
+def _candidates(family: Family, sizes: np.ndarray, start: float, stop: float, degree: int) -> np.ndarray:
+    """Points that cluster at every scale about the ends, and about the family's centre and window."""
+    radii = np.array([1.0, 10 * degree + 1])
+    if family.name == "power" and len(sizes) > 1:
+        k, logs = np.arange(1, len(sizes)), np.log(sizes)  # these bound the roots on both sides
+        radii = np.exp([((logs[0] - logs[1:]) / k).min(), ((logs[-2::-1] - logs[-1]) / k).max()])
+    window = (0.0,) if family.name == "power" else (0.0, *KINDS[family.name][0].window)
+    ends = [end for end in (start, stop) if np.isfinite(end)]
+    anchors = np.unique([*ends, *((t - family.offset) / family.scale for t in window)])
+    near, far = radii / abs(family.scale)
+    near, far = near / (10 * degree + 10) ** 2, 100 * (degree + 1) * (far + np.ptp(anchors))
+    steps = np.geomspace(near, far, int(np.log(far / near) * (degree + 8)))
+    x = (anchors[:, None] + np.r_[0, steps, -steps]).ravel()
+    if len(ends) == 2:
+        x = np.r_[x, algebraic_frame(start, stop, degree).nodes[:, 0], np.linspace(start, stop, 8 * degree)]
+    return np.unique(x[(start <= x) & (x <= stop)])

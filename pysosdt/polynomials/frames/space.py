@@ -1,0 +1,151 @@
+"""Real polynomials in several variables: Putinar's identity, sampled."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from pysosdt.polynomials.affine import Affine, as_affine
+from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.frames.claims import Claim, raised
+from pysosdt.polynomials.frames.extent import balancing_radii, bounding_box, taylor_terms
+from pysosdt.polynomials.frames.frame import (
+    Basis,
+    for_matrices,
+    orthonormalised,
+    region_masses,
+    sampled,
+    spread_out,
+    without,
+)
+from pysosdt.polynomials.frames.support import pruned
+from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.polynomial import unique_rows
+from pysosdt.polynomials.real import RealPolynomial, product_table, total_degree
+from pysosdt.polynomials.regions import split_equations
+
+_OUTSIDE = 1e-2  # the mass off the region, within its box
+_WIDE = 1e6  # a growth of the polynomial over the box, beyond which the box counts as unbounded
+
+
+@dataclass(frozen=True)
+class _Chart:
+    """Chebyshev polynomials on a box, or else scaled powers on all of space."""
+
+    families: tuple[Family, ...]
+    bounded: bool
+
+    def basis(self, exponents: np.ndarray) -> Basis:
+        return lambda points: product_table(self.families, exponents, points).T
+
+    def points(self, count: int) -> np.ndarray:
+        """Random points, with the density that interpolation wants."""
+        angles = np.random.default_rng(0).uniform(0, np.pi, (count, len(self.families)))
+        t = np.cos(angles) if self.bounded else np.tan(0.98 * (angles - np.pi / 2))
+        return (t - [family.offset for family in self.families]) / [family.scale for family in self.families]
+
+
+def space_claim(
+    F: PolynomialMatrix, hermitian: bool, cell: list[Any], degree: int | None, new: Callable[[int], Affine]
+) -> Claim:
+    """``F = S0 + sum_k g_k S_k``, where the region is ``g_k >= 0`` and each S is a sum of squares."""
+    variables, powers = F[0, 0].variables, (Family(),) * F[0, 0].variables
+    degree = raised(max(p.degree for p in (*F.entries, *cell)), degree)
+    degree += degree % 2
+    cell = [g.converted(powers) for g in cell if len(g.exponents)]
+    equations, inequalities = split_equations(cell) if F.shape == (1, 1) else ([], cell)
+    chart = _chart(F, cell, degree)
+    multipliers = []
+    for g in equations:
+        exponents = total_degree(variables, degree - g.degree)
+        multipliers.append((g, RealPolynomial(exponents, new(len(exponents)), chart.families)))
+        F = F - g * multipliers[-1][1]
+    weights = [
+        RealPolynomial(np.zeros((1, variables), int), np.ones(1)),
+        *_strengthened(inequalities, degree),
+    ]
+    bases = [total_degree(variables, (degree - g.degree) // 2) for g in weights]
+    span, zeros, signs = total_degree(variables, degree), [], []
+    if not chart.bounded and not equations:
+        F = F._map(lambda p: p.converted(powers))
+        bases, span, forced = pruned(np.vstack([p.exponents for p in F.entries]), weights, bases)
+        F, zeros, signs = _restricted(F, span, forced)
+    if not len(span):
+        return Claim(F, zeros=zeros)
+
+    points = chart.points(4 * len(span) + 200)
+    table = chart.basis(span)(points)
+    masses = region_masses(inequalities, points, _OUTSIDE) if chart.bounded else 1 / abs(table).sum(axis=1)
+    terms = []
+    for g, exponents in zip(weights, bases, strict=True):
+        if len(exponents):
+            own = masses * abs(g(*points.T)) * len(weights)
+            basis = orthonormalised(chart.basis(exponents), points, own)
+            if equations:
+                inner = [total_degree(variables, (degree - g.degree) // 2 - h.degree) for h in equations]
+                parts = [
+                    h(*points.T)[:, None] * chart.basis(k)(points)
+                    for h, k in zip(equations, inner, strict=True)
+                ]
+                basis = without(basis, np.hstack(parts), points, own)
+            terms.append((g, basis))
+    frame = sampled(terms, points[spread_out(masses[:, None] * table)])
+    return Claim(F, hermitian, for_matrices([frame], F.shape[0], hermitian), [], zeros, signs, multipliers)
+
+
+def _chart(F: PolynomialMatrix, cell: list[RealPolynomial], degree: int) -> _Chart:
+    box = bounding_box(cell, F[0, 0].variables)
+    in_powers = all(family == Family() for family in F[0, 0].families)
+    if np.isfinite(box).all() and (box[:, 0] < box[:, 1]).all():
+        radii = balancing_radii(F.entries) if in_powers else None
+        nearest = abs(np.clip(0, *box.T))
+        if radii is None or F[0, 0].degree * np.log(abs(box).max(axis=1) / (radii + nearest)).max() < np.log(
+            _WIDE
+        ):
+            return _Chart(tuple(Family.on("chebyshev", *side) for side in box), True)
+    else:
+        powers = (Family(),) * len(box)
+        radii = balancing_radii([*(p.converted(powers) for p in F.entries), *cell])
+    return _Chart(
+        tuple(Family("power", 0.0, 1 / r) for r in (np.ones(len(box)) if radii is None else radii)), False
+    )
+
+
+def _strengthened(inequalities: list[RealPolynomial], degree: int) -> list[RealPolynomial]:
+    """Add products of linear inequalities, without which the terms of highest degree have no multiplier.
+
+    The product of the two sides of a slab implies both, so it replaces them.
+    """
+    linear = [k for k, g in enumerate(inequalities) if g.degree == 1]
+    slabs: dict[int, int] = {}
+    for i, j in combinations(linear, 2):
+        (a, u, _), (b, v, _) = taylor_terms(inequalities[i]), taylor_terms(inequalities[j])
+        left, right = np.linalg.norm(u), np.linalg.norm(v)
+        opposite = abs(u / left + v / right).max() < 1e-15 and a / left + b / right > 0
+        if opposite and not {i, j} & {*slabs, *slabs.values()}:
+            slabs[i] = j
+    single = [k for k in range(len(inequalities)) if k not in {*slabs, *slabs.values()}]
+    pairs = [*slabs.items(), *combinations([k for k in single if k in linear], 2)]
+    return [*(inequalities[k] for k in single), *(inequalities[i] * inequalities[j] for i, j in pairs)]
+
+
+def _restricted(
+    F: PolynomialMatrix, span: np.ndarray, forced: np.ndarray
+) -> tuple[PolynomialMatrix, list[Affine], list[Affine]]:
+    """Split off the coefficients outside the span, and list the known ones that have the wrong sign."""
+    zeros, signs, rows = [], [], [list(row) for row in F.rows]
+    for (i, j), p in zip(np.ndindex(F.shape), F.entries, strict=True):
+        distinct, places = unique_rows(np.vstack([span, p.exponents]))
+        sign = np.full(len(distinct), np.nan)
+        sign[places[: len(span)]] = forced
+        sign = sign[places[len(span) :]]
+        inside, coefficients = ~np.isnan(sign), as_affine(p.coefficients)
+        rows[i][j] = p.with_terms(p.exponents[inside], p.coefficients[inside])
+        zeros.append(coefficients[~inside])
+        known = coefficients.matrix[:, [0]].toarray()[:, 0].real * (
+            abs(coefficients.matrix[:, 1:]).sum(axis=1) == 0
+        )
+        signs.append(as_affine(-np.ones(int((sign * known < 0).any() and i == j))))
+    return PolynomialMatrix(rows), zeros, signs

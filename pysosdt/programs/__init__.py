@@ -1,0 +1,7 @@
+"""Programs over polynomials, and the problems that are solved through them."""
+
+from pysosdt.programs.interpolation import interpolate_nonnegative
+from pysosdt.programs.minima import minimum
+from pysosdt.programs.program import Program
+
+__all__ = ["Program", "interpolate_nonnegative", "minimum"]

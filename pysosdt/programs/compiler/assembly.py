@@ -1,0 +1,119 @@
+"""Lay the rows out as a conic problem, and read its solution back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic import Problem, Solution
+from pysosdt.conic.inputs import sparse_from_dense
+from pysosdt.programs.compiler.lowering import Lowering
+from pysosdt.programs.compiler.rows import Rows
+from pysosdt.programs.compiler.scaling import magnitudes
+
+_ORDER = ("f", "l", "q", "diag")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The multiplier of each of some `rows`, and the Gram matrices of their frames, in the caller's units."""
+
+    rows: Rows
+    scales: np.ndarray
+    multipliers: np.ndarray
+    grams: list[list[np.ndarray]]
+
+
+class Assembly:
+    """The problem ``(slack - samples' step) / scale = rows at the origin / scale``, the slacks in their cones.
+
+    The unknowns are ``origin + step``. With `normalise`, the scales and the cost are multiplied so
+    that the largest entries of b and c are 1; the cost is then ``unit * c'x + constant``.
+    """
+
+    def __init__(
+        self, lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, normalise: bool
+    ) -> None:
+        pairs = sorted(zip(lowering.rows, scales, strict=True), key=lambda pair: _ORDER.index(pair[0].cone))
+        self.rows, self.scales = [rows for rows, _ in pairs], [scale for _, scale in pairs]
+        self.origin, self.count = origin, lowering.count
+        self.bounds = np.cumsum([0, *map(len, self.rows)])
+        self.divisors = _joined([scale.repeat(rows.lengths) for rows, scale in pairs])
+        b = _joined([origin[rows.columns] @ rows.samples for rows in self.rows]) / self.divisors
+        if normalise and b.any():
+            size = abs(b).max()
+            b, self.divisors, self.scales = b / size, self.divisors * size, [s * size for s in self.scales]
+        cost = lowering.cost.widened(self.count + 1).toarray()[0]
+        B, sizes = self._free_columns()
+        self.constant = float(cost @ origin)
+        self.unit = float(abs(cost[1:] / np.where(sizes, sizes, 1)).max(initial=0)) if normalise else 1.0
+        self.has_cost, self.unit = bool(cost[1:].any()), self.unit or 1.0
+        A = sp.hstack([B, self._cone_columns()], format="csc")
+        c = np.r_[cost[1:] / self.unit, np.zeros(A.shape[1] - self.count)]
+        self.problem = Problem(A, b, c, self._cones())
+
+    def _free_columns(self) -> tuple[sp.csc_array, np.ndarray]:
+        """Return the columns of the unknowns, and the largest entry of each."""
+        shape, spans = (self.count, self.bounds[-1]), list(map(slice, self.bounds, self.bounds[1:]))
+        if not (shape[0] and shape[1]):
+            return sp.csc_array(shape[::-1]), np.zeros(self.count)
+        if 4 * sum(rows.samples.size for rows in self.rows) > shape[0] * shape[1] - 100_000:
+            dense = np.zeros(shape)
+            for rows, span in zip(self.rows, spans, strict=True):
+                samples = rows.samples if isinstance(rows.samples, np.ndarray) else rows.samples.toarray()
+                dense[rows.columns[1:] - 1, span] = samples[1:]
+            dense /= -self.divisors
+            return sparse_from_dense(dense.T), magnitudes(dense, axis=1)
+        parts = []
+        for rows in self.rows:
+            part = sp.coo_array(sp.csr_array(rows.samples)[1:])
+            parts.append(
+                sp.coo_array((part.data, (part.col, rows.columns[1:][part.row] - 1)), (len(rows), self.count))
+            )
+        B = sp.csc_array(sp.diags_array(-1 / self.divisors) @ sp.vstack(parts))
+        return B, magnitudes(B, axis=0)
+
+    def _cone_columns(self) -> sp.csc_array:
+        """Each slack, and each entry of a diag block, stands in one row."""
+        places, values = [], []
+        for rows, first in zip(self.rows, self.bounds, strict=False):
+            if rows.cone in ("l", "q"):
+                places.append(first + np.arange(len(rows)))
+                values.append(np.ones(len(rows)))
+            for frame, start in zip(
+                rows.frames, first + np.cumsum(rows.lengths) - rows.lengths, strict=False
+            ):
+                places += [start + np.arange(len(frame.nodes))] * len(frame.blocks)
+                values += [block.factors for block in frame.blocks]
+        data = _joined(values)
+        return sp.csc_array(
+            (data, _joined(places).astype(np.int32), np.arange(len(data) + 1, dtype=np.int32)),
+            (self.bounds[-1], len(data)),
+        )
+
+    def _cones(self) -> dict[str, object]:
+        return {
+            "f": self.count,
+            "l": sum(len(rows) for rows in self.rows if rows.cone == "l"),
+            "q": [length for rows in self.rows if rows.cone == "q" for length in rows.lengths.tolist()],
+            "diag": [block.C for rows in self.rows for frame in rows.frames for block in frame.blocks],
+        }
+
+    def values(self, solution: Solution) -> np.ndarray:
+        """Return ``(1, unknowns)``."""
+        return self.origin + np.r_[0, solution.x[: self.count].real]
+
+    def outcomes(self, solution: Solution) -> list[Outcome]:
+        """Return the multipliers and Gram matrices."""
+        multipliers, matrices, found = -self.unit * solution.y.real / self.divisors, iter(solution.X), []
+        for rows, scales, first in zip(self.rows, self.scales, self.bounds, strict=False):
+            grams = [
+                [s * next(matrices) for _ in frame.blocks]
+                for frame, s in zip(rows.frames, scales, strict=False)
+            ]
+            found.append(Outcome(rows, scales, multipliers[first : first + len(rows)], grams))
+        return found
+
+
+def _joined(arrays: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([np.zeros(0), *arrays])

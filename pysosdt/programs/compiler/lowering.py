@@ -1,0 +1,139 @@
+"""Turn constraints and an objective into rows and a linear cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.polynomials.affine import Affine, as_affine, concatenate, unknowns
+from pysosdt.polynomials.costs import Cost
+from pysosdt.polynomials.frames.bands import piece_degree
+from pysosdt.programs.compiler.rows import Rows, array_rows, claim_rows, shortened
+from pysosdt.programs.constraint import Constraint
+
+
+class Lowering:
+    """Minimise `cost` over `count` unknowns subject to the `rows`. The program's own unknowns come first.
+
+    With `rooted`, the cost is the square root of the objective less its `offset`. `guess` holds the
+    values of ``(1, unknowns)`` from an earlier solve.
+    """
+
+    def __init__(
+        self, count: int, constraints: Sequence[Constraint], guess: np.ndarray | None = None
+    ) -> None:
+        self.count, self.guess = count, guess
+        self.rows: list[Rows] = []
+        self.cost, self.offset, self.rooted = as_affine(0), 0.0, False
+        degree = piece_degree([band for c in constraints for claim in c.claims for band in claim.bands])
+        for constraint in constraints:
+            added = [rows for rows in self._constraint_rows(constraint, degree) if len(rows)]
+            for rows in added:
+                rows.scales = _given_scales(constraint, rows)
+            self.rows += added
+
+    def minimise(self, objective: Cost, exported: bool) -> None:
+        """Set the cost. The root of a pure sum of squares spans half as many orders of magnitude."""
+        self.offset = _constant(objective.linear)
+        self.rooted = (
+            not exported and objective.linear.known and not objective.norms and objective.squares.size > 0
+        )
+        if self.rooted:
+            objective = Cost(as_affine(self.offset), as_affine(np.zeros(0)), (objective.squares,))
+        self.cost = self._epigraph(objective) - self.offset
+        if exported and self.offset:  # a problem has no constant in its objective
+            self.cost = self.cost + (constant := self._new())
+            self.rows.append(array_rows("f", constant - self.offset, None))
+
+    def loosen(self) -> None:
+        """Loosen every inequality by a new unknown s >= -1 times its scale, and minimise s."""
+        self.cost = self._new()
+        for rows in self.rows:
+            if rows.cone != "f" and rows.source is not None:
+                push = rows.identity() * (1 if rows.scales is None else rows.scales.repeat(rows.lengths))
+                stack = sp.vstack if sp.issparse(rows.samples) else np.vstack
+                rows.samples = stack([rows.samples, sp.csr_array(push[None]) if stack is sp.vstack else push])
+                rows.columns = np.r_[rows.columns, self.count]
+        self.rows.append(array_rows("l", self.cost + 1, None))
+
+    def _new(self) -> Affine:
+        self.count += 1
+        return unknowns(self.count, (), None)
+
+    def _constraint_rows(self, constraint: Constraint, degree: int) -> list[Rows]:
+        e, bound = constraint.condition.expression, constraint.condition.bound
+        if constraint.zeros is not None:
+            rows = _zero_rows(constraint.zeros, constraint)
+            rows.joint = constraint.is_function
+            return [rows]
+        if constraint.is_function:
+            found = []
+            for claim in constraint.claims:
+                if frames := claim.all_frames(degree):
+                    found.append(claim_rows(claim, frames, constraint))
+                found += [_zero_rows(as_affine(concatenate(claim.zeros)), None)] if claim.zeros else []
+                found += [array_rows("l", as_affine(concatenate(claim.signs)), None)] if claim.signs else []
+            return found
+        if isinstance(e, Cost):
+            return [self._cost_rows(e, constraint)]
+        if bound is None:
+            return [array_rows("l", e.ravel(), constraint)]
+        if e.matrix.dtype.kind != "c":
+            return [array_rows("l", (bound + sign * e).ravel(), constraint) for sign in (-1, 1)]
+        e, bound = e._broadcast(bound), bound._broadcast(e)
+        return [array_rows("q", concatenate([bound, e.real, e.imag]).reshape(3, -1).T.ravel(), constraint, 3)]
+
+    def _cost_rows(self, cost: Cost, source: Constraint) -> Rows:
+        """``cost <= 0``, with no further unknown where one cone says it."""
+        if len(cost.norms) == 1 and not cost.squares.size:
+            return _lorentz(-cost.linear, cost.norms[0], source)
+        if not cost.norms and cost.linear.known and _constant(cost.linear) < 0:
+            # Times the radius and 2, a change in the head is the same change in the bound on the squares.
+            radius = np.sqrt(-_constant(cost.linear))
+            return _lorentz(as_affine(2 * radius**2), cost.squares * (2 * radius), source)
+        return array_rows("l", -self._epigraph(cost).reshape(1), source)
+
+    def _epigraph(self, cost: Cost) -> Affine:
+        """Return a linear function that new rows keep above the cost."""
+        total = cost.linear
+        for vector in cost.norms:
+            total = total + (t := self._new())
+            self.rows.append(_lorentz(t, vector, None))
+        if cost.squares.size:
+            # |r|² <= size t  just if  |(t - size, 2 r)| <= t + size; best where size is about |r|
+            t, size = self._new(), self._expected_norm(cost.squares)
+            self.rows.append(_lorentz(t + size, concatenate([t - size, 2 * shortened(cost.squares)]), None))
+            total = total + size * t
+        return total
+
+    def _expected_norm(self, vector: Affine) -> float:
+        values = np.eye(1, self.count + 1)[0] if self.guess is None else self.guess
+        return float(np.linalg.norm(vector.substitute(values))) or 1.0
+
+
+def _constant(scalar: Affine) -> float:
+    return float(scalar.matrix[0, 0])
+
+
+def _lorentz(head: Affine, vector: Affine, source: Constraint | None) -> Rows:
+    array = concatenate([head, shortened(vector)])
+    return array_rows("q", array, source, array.size)
+
+
+def _zero_rows(array: Affine, source: Constraint | None) -> Rows:
+    parts = [array.real, array.imag] if array.matrix.dtype.kind == "c" else [array]
+    return array_rows("f", concatenate(parts), source)
+
+
+def _given_scales(constraint: Constraint, rows: Rows) -> np.ndarray | None:
+    if constraint.scale is None or rows.source is None:
+        return None
+    if (envelope := constraint.envelope) is None:
+        return np.full(len(rows.lengths), constraint.scale)
+    if not rows.frames:
+        return None
+    logs = [
+        np.log(envelope(frame.nodes[:, 0]) * np.vecdot(frame.vectors, frame.vectors).real)
+        for frame in rows.frames
+    ]
+    return np.exp([values.mean() for values in logs])

@@ -1,0 +1,103 @@
+"""Constraints as rows: affine functions of the unknowns that must lie in a cone."""
+
+from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, from_samples
+from pysosdt.polynomials.frames.claims import Claim
+from pysosdt.polynomials.frames.frame import Frame
+from pysosdt.programs.constraint import Constraint
+
+
+@dataclass(eq=False)
+class Rows:
+    """``samples.T @ (1, unknowns)[columns]`` lies in a product of cones.
+
+    `cone` is "f" for zero, "l", "q" or "diag". `lengths` cuts the rows into the cones or `frames`, which
+    are the units of scaling. With `joint` they share one scale. `scales` is set if the caller gave one.
+    """
+
+    cone: str
+    columns: np.ndarray
+    samples: np.ndarray | sp.csr_array
+    lengths: np.ndarray
+    source: Constraint | None = None
+    joint: bool = False
+    scales: np.ndarray | None = None
+    claim: Claim | None = None
+    frames: list[Frame] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return self.samples.shape[1]
+
+    @property
+    def known(self) -> np.ndarray:
+        """The rows where the unknowns are zero."""
+        return (
+            np.eye(1, len(self.columns))[0] @ self.samples if sp.issparse(self.samples) else self.samples[0]
+        )
+
+    def largest(self, sizes: np.ndarray) -> np.ndarray:
+        """Return the largest of one size for each row, within each cone or frame."""
+        return np.maximum.reduceat(sizes, np.cumsum(self.lengths) - self.lengths)
+
+    def identity(self) -> np.ndarray:
+        """Return the rows of the cones' identity element, along which a margin loosens them."""
+        if self.cone == "diag":
+            return np.concatenate(
+                [sum(b.factors * np.vecdot(b.C, b.C).real for b in f.blocks) for f in self.frames]
+            )
+        heads = np.zeros(len(self))
+        heads[np.cumsum(self.lengths) - self.lengths] = self.cone != "f"
+        return heads
+
+
+def array_rows(cone: str, array: Affine, source: Constraint | None, length: int = 1) -> Rows:
+    """Return the rows of a real array, in cones of one length."""
+    samples = sp.csr_array(array.real.compact().T)
+    if 4 * samples.nnz > samples.shape[0] * samples.shape[1] - 10_000:
+        samples = samples.toarray()
+    return Rows(cone, array.real.columns, samples, np.full(array.size // length, length), source)
+
+
+def shortened(vector: Affine) -> Affine:
+    """Return a vector with the same norm, and no more entries than it has columns."""
+    if vector.size <= len(vector.columns):
+        return vector
+    # The known part goes last, so that the unknowns keep their own rank.
+    tall = np.asfortranarray(np.roll(vector.compact().toarray(), -1, axis=1))
+    R = scipy.linalg.qr(tall, mode="r", overwrite_a=True, check_finite=False)[0][: tall.shape[1]]
+    return from_samples(np.roll(R.T, 1, axis=0), vector.columns, R.shape[:1], vector.owner)
+
+
+def claim_rows(claim: Claim, frames: list[Frame], source: Constraint) -> Rows:
+    """Sample ``u' F(x) u`` for each row of the frames."""
+    nodes, u = np.vstack([frame.nodes for frame in frames]), np.vstack([frame.vectors for frame in frames])
+    columns, size = claim.F.columns, claim.F.shape[0]
+    if size == 1:
+        samples = _real(claim.F[0, 0].sample(nodes))
+        if (u != 1).any():
+            samples = samples * u[:, 0] ** 2
+    else:
+        samples = np.zeros((len(columns), len(nodes)))
+        for i, j in combinations_with_replacement(range(size), 2):
+            entry, factors = claim.F[i, j], u[:, i].conj() * u[:, j] * (1 + (i < j))
+            used = np.flatnonzero(factors)
+            values = entry.sample(nodes[used])
+            values = values if claim.hermitian else _real(values)
+            samples[np.ix_(np.searchsorted(columns, entry.columns), used)] += (values * factors[used]).real
+    if not np.isfinite(samples.sum()):
+        raise InputError(f"the values of {source} overflow; scale its variables")
+    lengths = np.array([len(frame.nodes) for frame in frames])
+    return Rows("diag", columns, samples, lengths, source, joint=True, claim=claim, frames=frames)
+
+
+def _real(values: np.ndarray) -> np.ndarray:
+    if np.iscomplexobj(values) and abs(values.imag).max(initial=0) > 1e-13 * abs(values).max(initial=0):
+        raise InputError("a function in an inequality is real at some points and complex at others")
+    return values.real

@@ -1,0 +1,47 @@
+"""Choose the unit in which each cone or frame is measured."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.programs.compiler.rows import Rows
+
+
+def first_scales(all_rows: Sequence[Rows]) -> list[np.ndarray]:
+    """The caller's scale, or else the larger of the known part and of what typical unknowns add.
+
+    An unknown is taken to be about 1, unless all constraints suggest that it is larger, or all smaller.
+    """
+    known = [_per_unit(rows, abs(rows.known)) for rows in all_rows]
+    slopes = [_slopes(rows) for rows in all_rows]
+    ratios = np.concatenate(
+        [np.zeros(0), *(k[k * s > 0] / s[k * s > 0] for k, s in zip(known, slopes, strict=True))]
+    )
+    typical = np.clip(1, ratios.min(), ratios.max()) if len(ratios) else 1.0
+    guesses = [np.maximum(k, typical * s) for k, s in zip(known, slopes, strict=True)]
+    return [
+        np.where(guess > 0, guess, typical) if rows.scales is None else rows.scales
+        for rows, guess in zip(all_rows, guesses, strict=True)
+    ]
+
+
+def _per_unit(rows: Rows, sizes: np.ndarray) -> np.ndarray:
+    return np.full(len(rows.lengths), sizes.max()) if rows.joint else rows.largest(sizes)
+
+
+def _slopes(rows: Rows) -> np.ndarray:
+    """How much the rows move with an unknown. Where unknowns differ in that, the figure nearest to 1."""
+    if len(rows.columns) == 1:
+        return np.zeros(len(rows.lengths))
+    if not rows.joint:
+        return rows.largest(magnitudes(rows.samples[1:], axis=0))
+    sizes = magnitudes(rows.samples[1:], axis=1)
+    return np.full(len(rows.lengths), np.clip(1, sizes.min(), sizes.max()))
+
+
+def magnitudes(matrix: np.ndarray | sp.csr_array, axis: int) -> np.ndarray:
+    """Return the largest magnitudes along an axis."""
+    if isinstance(matrix, np.ndarray):
+        return np.maximum(matrix.max(axis=axis), -matrix.min(axis=axis))
+    return abs(matrix).max(axis=axis).toarray().ravel()

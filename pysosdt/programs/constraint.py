@@ -1,0 +1,92 @@
+"""A constraint of a program, checked and reduced to claims and linear rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, as_affine, concatenate
+from pysosdt.polynomials.conditions import Condition
+from pysosdt.polynomials.costs import Cost
+from pysosdt.polynomials.curve import Curve, as_curve, known_curve
+from pysosdt.polynomials.expression import common_owner
+from pysosdt.polynomials.frames.claims import Claim
+from pysosdt.polynomials.frames.dispatch import claims_of, vanishing
+from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.regions import Region, as_region
+from pysosdt.transforms.checks import as_real
+
+
+class Constraint:
+    """What `Program.require` returns: the key to a certificate and a dual in a solution.
+
+    Attributes
+    ----------
+    condition, region, degree, scale
+        As they were given.
+    """
+
+    def __init__(
+        self, condition: Any, on: Any, degree: Any, scale: Any, new: Callable[[int], Affine]
+    ) -> None:
+        if not isinstance(condition, Condition):
+            raise InputError(f"require takes one comparison, such as p >= 0, not {type(condition).__name__}")
+        if condition.kind == "beyond":
+            raise InputError("abs(...) >= is not convex; it can only describe a region")
+        self.condition, self.degree, self.scale = condition, degree, _checked_scale(scale)
+        self.region: Region | None = None if on is None else as_region(on)
+        e = condition.expression
+        self.owner = common_owner(*(item for item in (e, condition.bound) if item is not None))
+        self.is_function = not isinstance(e, Affine | Cost)
+        if (
+            callable(self.scale)
+            and getattr(e[0, 0] if isinstance(e, PolynomialMatrix) else e, "variables", 0) != 1
+        ):
+            raise InputError("scale can be a function only in a constraint on functions of one variable")
+        self.claims: list[Claim] = []
+        self.zeros: Affine | None = None
+        if condition.kind == "zero":
+            self.zeros = e if isinstance(e, Affine) else as_affine(concatenate(vanishing(e, self.region)))
+        elif self.is_function:
+            self.claims = claims_of(condition, self.region, degree, self.envelope, new)
+        elif not isinstance(e, Cost):
+            _require_real(condition.bound if condition.kind == "within" else e)
+            if condition.kind == "within":
+                e._broadcast(condition.bound)
+
+    @property
+    def envelope(self) -> Callable[[np.ndarray], np.ndarray] | None:
+        """The scale, if it is a function."""
+        if not callable(self.scale):
+            return None
+        curve = self.scale
+
+        def positive(w: np.ndarray) -> np.ndarray:
+            values = as_real(curve(w), "scale")
+            if not (values > 0).all():
+                raise InputError(f"scale must be positive, but at {w[values.argmin()]:g} it is not")
+            return values
+
+        return positive
+
+    def __repr__(self) -> str:
+        return f"<constraint {self.condition}{'' if self.region is None else f' on {self.region}'}>"
+
+
+def _checked_scale(scale: Any) -> float | Curve | None:
+    if scale is None:
+        return None
+    if callable(scale):
+        curve = known_curve(scale, "scale") if getattr(scale, "known", True) else as_curve(scale)
+        if curve.known:
+            return curve
+    elif (value := as_real(scale, "scale")).size == 1 and value > 0:
+        return value.item()
+    raise InputError("scale must be one positive number, or a known function")
+
+
+def _require_real(array: Affine) -> None:
+    data = array.matrix.data
+    if abs(data.imag).max(initial=0) > 1e-13 * abs(data).max(initial=0):
+        raise InputError("an inequality needs real values; compare .real, or bound abs(...)")

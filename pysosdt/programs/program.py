@@ -1,0 +1,188 @@
+"""`Program`: unknowns, constraints on regions, and an objective."""
+
+import time
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pysosdt.conic import Problem, Progress
+from pysosdt.conic.threads import single_threaded
+from pysosdt.errors import InputError
+from pysosdt.polynomials.costs import Cost, as_cost
+from pysosdt.polynomials.regions import Region
+from pysosdt.programs.compiler.assembly import Assembly
+from pysosdt.programs.compiler.lowering import Lowering
+from pysosdt.programs.compiler.passes import solve_in_passes
+from pysosdt.programs.compiler.run import Settings
+from pysosdt.programs.compiler.scaling import first_scales
+from pysosdt.programs.constraint import Constraint
+from pysosdt.programs.solution import ProgramSolution
+from pysosdt.programs.unknowns import Unknowns
+
+
+class Program(Unknowns):
+    """An optimisation over unknown polynomials and scalars, with constraints that hold on regions.
+
+    Attributes
+    ----------
+    constraints : list of Constraint
+    objective : Cost
+        What is minimised: after `maximize`, the negative of its argument.
+    sign : float
+        -1 after `maximize`, else 1.
+
+    Examples
+    --------
+    The monic cubic that stays closest to zero on [-1, 1] is Chebyshev's:
+
+    >>> import pysosdt as ps
+    >>> (x,) = ps.indeterminates(1)
+    >>> program = ps.Program()
+    >>> p, t = x**3 + program.polynomial(2), program.scalar()
+    >>> constraint = program.require(abs(p) <= t, on=ps.Interval(-1, 1))
+    >>> program.minimize(t)
+    >>> solution = program.solve()
+    >>> round(solution.objective, 6), solution[p].to_numpy().coef.round(6) + 0
+    (0.25, array([ 0.  , -0.75,  0.  ,  1.  ]))
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.constraints: list[Constraint] = []
+        self.objective, self.sign = as_cost(0), 1.0
+
+    def require(
+        self, condition: Any, on: Region | None = None, *, degree: Any = None, scale: Any = None
+    ) -> Constraint:
+        """Add a constraint.
+
+        Parameters
+        ----------
+        condition
+            ``a >= b``, ``a <= b``, ``a == b``, ``abs(a) <= b``, ``A >> B`` for matrices, or an upper
+            bound on `norm`, `sum_squares` or `energy`.
+        on : Region, optional
+            Where it holds. The default is everywhere.
+        degree : int or sequence of int, optional
+            The degree of the sum-of-squares identity: the total degree for real polynomials, and one
+            for each variable for trigonometric ones. In several variables a higher degree makes a
+            weaker constraint, closer to the true one. In one variable every degree is exact, and
+            giving one asks for a single identity for each interval instead of pieces.
+        scale : float or callable, optional
+            The size that the slack is expected to have, such as the level of a stopband. A good guess
+            saves iterations. In one variable it may be a function.
+
+        Returns
+        -------
+        Constraint
+            The key to its certificate and its dual in a solution.
+        """
+        with single_threaded():
+            constraint = Constraint(condition, on, degree, scale, self.vector)
+        self._check_owner(constraint.owner)
+        self.constraints.append(constraint)
+        return constraint
+
+    def minimize(self, objective: Any) -> None:
+        """Set the objective: a real scalar, plus any of `norm`, `sum_squares` and `energy`."""
+        self._aim(as_cost(objective), 1.0)
+
+    def maximize(self, objective: Any) -> None:
+        """Set the objective: a real scalar."""
+        cost = as_cost(objective)
+        if cost.norms or cost.squares.size:
+            raise InputError("abs, norm, sum_squares and energy are convex, so they can only be minimised")
+        self._aim(as_cost(-cost.linear), -1.0)
+
+    def solve(
+        self,
+        *,
+        tol: float = 1e-8,
+        atol: float = 0.0,
+        max_iterations: int = 150,
+        time_limit: float | None = None,
+        verbose: Any = False,
+        callback: Callable[[Progress], object] | None = None,
+    ) -> ProgramSolution:
+        """Solve the program, or prove that it is infeasible or unbounded.
+
+        Parameters
+        ----------
+        tol, atol : float
+            The iterations go on until the gap is at most ``tol * abs(objective) + atol``, however small
+            the objective is, or until rounding stops them. The status is optimal if the residuals and
+            the gap are within `tol` on the scale of the data.
+        max_iterations, time_limit, verbose, callback
+            As in `pysosdt.solve`. The callback sees the objective of the program.
+        """
+        engine = {"max_iterations": max_iterations, "time_limit": time_limit, "verbose": verbose}
+        return self._solved(_settings(tol, atol, engine, callback, sign=self.sign), margin=False)
+
+    def margin(self, *, tol: float = 1e-8, sign_only: bool = False) -> ProgramSolution:
+        """Find the least s >= -1 for which the inequalities hold, each loosened by s times its scale or 1.
+
+        The solution's objective is s: negative if the program is strictly feasible, and positive if it is
+        infeasible. Loosening adds s times the identity to each Gram matrix. The program's own objective
+        plays no part.
+
+        Parameters
+        ----------
+        tol : float
+            As in `solve`.
+        sign_only : bool
+            Stop as soon as the sign is known: `objective` and `bound` then agree in it.
+        """
+        return self._solved(
+            _settings(tol, 0.0, {"max_iterations": 150}, None, sign_only=sign_only), margin=True
+        )
+
+    def to_problem(self) -> Problem:
+        """Return the conic problem, for `pysosdt.solve`, `pysosdt.save_problem` or `pysosdt.expand_diag`.
+
+        Its first entries of x are the unknowns, in the order in which they were made, and its optimum is
+        that of the program, negated after `maximize`.
+        """
+        with single_threaded():
+            lowering = Lowering(self.size, self.constraints)
+            lowering.minimise(self.objective, exported=True)
+            origin = np.eye(1, lowering.count + 1)[0]
+            return Assembly(lowering, first_scales(lowering.rows), origin, normalise=False).problem
+
+    def __repr__(self) -> str:
+        return f"<program with {self.size} unknowns and {len(self.constraints)} constraints>"
+
+    def _aim(self, objective: Cost, sign: float) -> None:
+        self._check_owner(objective.owner)
+        self.objective, self.sign = objective, sign
+
+    def _check_owner(self, owner: object) -> None:
+        if owner not in (None, self):
+            raise InputError("these unknowns belong to another program")
+
+    def _solved(self, settings: Settings, margin: bool) -> ProgramSolution:
+        def lower(guess: np.ndarray | None) -> Lowering:
+            lowering = Lowering(self.size, self.constraints, guess)
+            if margin:
+                lowering.loosen()
+            else:
+                lowering.minimise(self.objective, exported=False)
+            return lowering
+
+        begun = time.perf_counter()
+        with single_threaded():
+            run = solve_in_passes(lower, settings)
+        objective = (
+            run.objective if margin or np.isinf(run.objective) else self.objective.substitute(run.values)
+        )
+        return ProgramSolution(self, run, settings.sign, objective, time.perf_counter() - begun)
+
+
+def _settings(tol: Any, atol: Any, engine: dict[str, Any], callback: Any, **more: Any) -> Settings:
+    for name, value in (("tol", tol), ("atol", atol)):
+        if not (isinstance(value, Real) and float(value) >= 0):
+            raise InputError(f"{name} must be a number >= 0, not {value!r}")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}")
+    return Settings(tol, atol, engine, callback, **more)

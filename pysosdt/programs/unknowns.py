@@ -1,0 +1,106 @@
+"""The kinds of unknown that a program offers."""
+
+from collections.abc import Callable
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import Affine, unknowns
+from pysosdt.polynomials.families import KINDS, Family
+from pysosdt.polynomials.matrices import matrix
+from pysosdt.polynomials.real import RealPolynomial, total_degree
+from pysosdt.polynomials.series import trigonometric
+from pysosdt.polynomials.trig import centred_frequencies
+from pysosdt.transforms.checks import as_count, as_real
+
+
+class Unknowns:
+    """Makes the unknowns of a program. `size` counts the real numbers among them."""
+
+    def __init__(self) -> None:
+        self.size = 0
+
+    def scalar(self, *, complex: bool = False) -> Affine:
+        """Return an unknown number."""
+        return self.vector((), complex=complex)
+
+    def vector(self, shape: Any, *, complex: bool = False) -> Affine:
+        """Return an unknown array of this length or shape."""
+        array = unknowns(self.size + 1, _counts(shape, "shape"), self)
+        self.size += array.size
+        return array + 1j * self.vector(shape) if complex else array
+
+    def polynomial(
+        self,
+        degree: int,
+        variables: int = 1,
+        *,
+        basis: str = "power",
+        domain: Any = None,
+        size: int | None = None,
+    ) -> Any:
+        """Return an unknown polynomial in real variables.
+
+        Parameters
+        ----------
+        degree : int
+            The total degree.
+        variables : int
+        basis : str
+            "power", "chebyshev", "legendre", "laguerre", "hermite" or "hermite_e", as in
+            `numpy.polynomial`. Beyond a degree of about 15, take one that is orthogonal on the region.
+        domain : (start, stop), or one pair for each variable, optional
+            Where the basis has its usual window, as in `numpy.polynomial`.
+        size : int, optional
+            Return a symmetric matrix of such polynomials.
+        """
+        degree, variables = as_count(degree, "degree"), as_count(variables, "variables", 1)
+        if not isinstance(basis, str) or basis not in KINDS:
+            raise InputError(f"basis must be one of {', '.join(KINDS)}, not {basis!r}")
+        families = (Family(basis),) * variables
+        if domain is not None:
+            ends = as_real(domain, "domain")
+            if ends.shape not in ((2,), (variables, 2)) or (np.diff(ends) <= 0).any():
+                raise InputError(
+                    "domain must be (start, stop) with start < stop, or one such pair for each variable"
+                )
+            families = tuple(Family.on(basis, *pair) for pair in np.broadcast_to(ends, (variables, 2)))
+        exponents = total_degree(variables, degree)
+        return _hermitian(
+            lambda: RealPolynomial(exponents, self.vector(len(exponents)), families), size, False
+        )
+
+    def cosine(self, degree: Any) -> Any:
+        """Return an unknown sum of ``cos(k'w)``. The degree is one number for each variable."""
+        k = _frequencies(degree)
+        return trigonometric(k, cos=self.vector(len(k)))
+
+    def trigonometric(self, degree: Any, *, size: int | None = None) -> Any:
+        """Return an unknown real sum of ``cos(k'w)`` and ``sin(k'w)``, or a Hermitian matrix of this `size`."""
+        k = _frequencies(degree)
+        return _hermitian(
+            lambda: self.cosine(degree) + trigonometric(k[1:], sin=self.vector(len(k) - 1)), size, True
+        )
+
+
+def _counts(value: Any, name: str) -> tuple[int, ...]:
+    return tuple(as_count(n, name) for n in as_real(value, name).ravel())
+
+
+def _frequencies(degree: Any) -> np.ndarray:
+    degrees = _counts(degree, "degree")
+    if not degrees:
+        raise InputError("degree must have an entry for each variable, not none")
+    return centred_frequencies(2 * np.array(degrees))
+
+
+def _hermitian(make: Callable[[], Any], size: int | None, is_complex: bool) -> Any:
+    if size is None:
+        return make()
+    rows: list[list[Any]] = np.zeros((as_count(size, "size", 1),) * 2).tolist()
+    for i, j in combinations_with_replacement(range(len(rows)), 2):
+        rows[i][j] = make() + 1j * make() if is_complex and i < j else make()
+        rows[j][i] = rows[i][j].conj()
+    return matrix(rows)
