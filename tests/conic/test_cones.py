@@ -6,6 +6,7 @@ import scipy.sparse as sp
 
 import pysosdt as ps
 from pysosdt.conic.model import Model
+from pysosdt.conic.newton.equations import Equations
 from pysosdt.conic.newton.groups import Groups
 from pysosdt.conic.newton.ladder import ladder
 from pysosdt.conic.presolve.standard import standardise
@@ -30,7 +31,7 @@ CASES = {
     "sampled diag": ({"diag": [REAL, REAL, COMPLEX]}, 30, None),
     "free and diag": ({"f": 4, "diag": [REAL, REAL]}, 18, None),
     "free and too few cones": ({"f": 6, "l": 5}, 8, 1),
-    "free and sparse": ({"f": 30, "l": 1500, "q": [3] * 100}, 600, 0.003),
+    "free and sparse": ({"f": 100, "l": 900, "q": [3] * 30}, 600, 0.0005),
 }
 
 
@@ -122,5 +123,7 @@ def test_every_factorisation_solves_the_dense_system(case):
     F, B = dense_root(model, scaling), sp.csc_array(model.B)
     r1, r2 = rng.normal(size=len(F)), rng.normal(size=B.shape[1])
     for factoriser in ladder(model):
-        dy, du = factoriser(scaling)(r1, r2)
-        np.testing.assert_allclose(np.r_[F @ (F.T @ dy) + B @ du, B.T @ dy], np.r_[r1, r2], atol=1e-5)
+        equations = Equations(model, scaling, factoriser(scaling), np.full(len(r1) + len(r2), 1e-9))
+        d, _, steps = equations.refine(equations.solve(r1, r2), r1, r2)
+        np.testing.assert_allclose(np.r_[F @ (F.T @ d.y) + B @ d.u, B.T @ d.y], np.r_[r1, r2], atol=1e-8)
+        assert steps <= 3  # only to undo the shifts of a sparse factorisation
