@@ -17,12 +17,12 @@ from pysosdt.files.source import naming
 def write_file(path: Path, data: bytes) -> None:
     """Write `data`, gzipped if the name ends in .gz."""
     with naming(path, "write"), _draft(path) as (file, draft, target):
+        if target.exists():  # first, so that private data are never open to others
+            shutil.copymode(target, draft)
         file.write(gzip.compress(data, 6, mtime=0) if path.suffix.lower() == ".gz" else data)
         file.flush()
         os.fsync(file.fileno())
         file.close()
-        if target.exists():
-            shutil.copymode(target, draft)
         draft.replace(target)
 
 

@@ -17,7 +17,7 @@ from pysosdt.files.variables import CELL, NUMBERS, STRUCT, Variable, Workspace, 
 _LISTS = ("f", "l", "q", "r", "s", "z", "scomplex", "xcomplex", "ycomplex")
 _CELLS = ("diag", "diagcost")
 _MAX_WRAPPERS = 4  # structs around the problem
-_MAX_STRUCTS = 10_000  # to search; HDF5 groups can form cycles
+_MAX_STRUCTS = 10_000  # to search
 
 
 def extract_problem(workspace: Workspace, budget: Budget) -> Problem:

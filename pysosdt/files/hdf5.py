@@ -1,6 +1,7 @@
 """Guarded access to HDF5, for MAT v7.3 and for Octave's own layout.
 
 A file may not lead to another file (links, external storage, virtual datasets) or load a filter plugin.
+Only standard types are read: converting a damaged one makes the HDF5 library write past its buffers.
 """
 
 import math
@@ -18,6 +19,11 @@ from pysosdt.files.limits import Budget
 from pysosdt.files.variables import damaged
 
 _BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
+_STANDARD_TYPES = [
+    h5py.h5t.py_create(np.dtype(order + code))
+    for order in "<>"
+    for code in ("f8", "u8", "u1", "i4", "i8", "f4", "u2", "u4", "i1", "i2")
+]
 
 # What h5py raises on a damaged file, and what we meet when an object is not of the sort that its place needs.
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, IndexError, OverflowError)
@@ -41,7 +47,10 @@ def member(group: h5py.Group, name: str) -> Any:
         if not group.id.links.exists(name.encode()):
             raise damaged(f"HDF5: {name} is missing")
         raise InputError(f"{name} is an HDF5 link, which could lead to another file; store the data itself")
-    return group[name]
+    node = group[name]
+    if isinstance(node, h5py.Group) and h5py.h5g.get_objinfo(node.id).nlink > 1:
+        raise InputError(f"{name} is an HDF5 group with several names, so it could hold itself; store copies")
+    return node
 
 
 def members(group: h5py.Group, interpret: Callable[[Any], variables.Variable]) -> variables.Workspace:
@@ -50,9 +59,34 @@ def members(group: h5py.Group, interpret: Callable[[Any], variables.Variable]) -
 
 
 def text(value: Any) -> str:
-    """Decode a string of fixed or of variable length."""
-    value = np.ravel(value)[0]
-    return (value.decode("latin-1") if isinstance(value, bytes) else str(value)).partition("\0")[0]
+    """Decode a string of fixed length."""
+    return np.ravel(value)[0].decode("latin-1").partition("\0")[0]
+
+
+def attribute(node: Any, name: str) -> Any:
+    """Return an attribute that is one number or one string of fixed length, or else None."""
+    if name not in node.attrs:
+        return None
+    stored = node.attrs.get_id(name)
+    if math.prod(stored.shape) != 1 or not _is_plain(stored.get_type()):
+        return None
+    return np.ravel(node.attrs[name])[0]
+
+
+def _is_plain(stored: Any) -> bool:
+    """Whether a type is a standard number, a short string, or a record of such numbers without gaps."""
+    if isinstance(stored, h5py.h5t.TypeStringID):
+        return not stored.is_variable_str() and stored.get_size() < 2**16
+    if isinstance(stored, h5py.h5t.TypeEnumID):  # how h5py stores booleans
+        return stored.get_size() == 1 and stored.get_super() in _STANDARD_TYPES
+    if not isinstance(stored, h5py.h5t.TypeCompoundID):
+        return stored in _STANDARD_TYPES
+    end = 0
+    for k in range(stored.get_nmembers()):
+        if stored.get_member_offset(k) != end or stored.get_member_type(k) not in _STANDARD_TYPES:
+            return False
+        end += stored.get_member_type(k).get_size()
+    return end == stored.get_size()
 
 
 def raw(dataset: h5py.Dataset, budget: Budget) -> np.ndarray:
@@ -66,7 +100,8 @@ def raw(dataset: h5py.Dataset, budget: Budget) -> np.ndarray:
     budget.reserve(
         size * math.ceil(dataset.dtype.itemsize / 16), f"a {variables.describe(dataset.shape[::-1])}"
     )
-    if dataset.dtype.hasobject and h5py.check_ref_dtype(dataset.dtype) is not h5py.Reference:
+    stored = dataset.id.get_type()
+    if not _is_plain(stored) and stored != h5py.h5t.STD_REF_OBJ:
         raise damaged(f"HDF5: {dataset.name} has an unexpected type")
     return np.asarray(dataset[()])
 

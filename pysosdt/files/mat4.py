@@ -8,8 +8,9 @@ from typing import Any
 
 import scipy.sparse as sp
 
+from pysosdt.errors import InputError
 from pysosdt.files.limits import Budget
-from pysosdt.files.variables import NUMBERS, Variable, Workspace, as_shape, damaged, from_entries
+from pysosdt.files.variables import NUMBERS, Variable, Workspace, as_shape, from_entries
 
 
 def recognises(head: bytes) -> bool:
@@ -30,7 +31,9 @@ def read(data: bytes, budget: Budget) -> Workspace:
         with warnings.catch_warnings(action="ignore"):
             arrays = loadmat(_Forward(data), chars_as_strings=False)
     except Exception as error:
-        raise damaged("or K was saved in MAT v4, which holds no struct; use -v7") from error
+        raise InputError(
+            "it is damaged or cut short, or K was lost because MAT v4 holds no struct; save it with -v7"
+        ) from error
     return {
         name: Variable(NUMBERS, partial(_numbers, array, budget))
         if array.dtype.kind != "U"

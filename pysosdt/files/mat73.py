@@ -28,13 +28,8 @@ def read(group: h5py.Group, budget: Budget) -> Workspace:
 def _variable(node: Any, budget: Budget) -> Variable:
     budget.reserve(64, "so many variables")
     is_group = isinstance(node, h5py.Group)
-    if "MATLAB_class" in node.attrs:
-        name = hdf5.text(node.attrs["MATLAB_class"])
-    elif is_group:
-        name = "struct"
-    else:  # the fields of a struct array carry no class
-        name = "double" if node.dtype.kind in "biufcV" else "struct array"
-    if node.attrs.get("MATLAB_empty", 0) and (name in _NUMERIC or name == "cell"):
+    name = _class_name(node)
+    if hdf5.attribute(node, "MATLAB_empty") and (name in _NUMERIC or name == "cell"):
         return hdf5.empty(node, budget)
     if name in _NUMERIC:
         return Variable(NUMBERS, partial(_sparse if is_group else hdf5.numbers, node, budget))
@@ -45,6 +40,17 @@ def _variable(node: Any, budget: Budget) -> Variable:
     return Variable("text" if name == "char" else f"a {name}")
 
 
+def _class_name(node: Any) -> str:
+    """Return the MATLAB class. Where a writer gave none, or not as MATLAB does, the content tells."""
+    if (name := hdf5.attribute(node, "MATLAB_class")) is not None:
+        return hdf5.text(name)
+    if isinstance(node, h5py.Group):
+        return "double" if "MATLAB_sparse" in node.attrs else "struct"
+    if node.dtype.kind in "biufcV":
+        return "double"
+    return "cell" if "MATLAB_class" in node.attrs else "struct array"  # whose fields carry no class
+
+
 def _sparse(group: h5py.Group, budget: Budget) -> sp.csc_array:
     starts = hdf5.vector(group, "jc", budget)
     # A matrix of zeros has neither.
@@ -52,7 +58,7 @@ def _sparse(group: h5py.Group, budget: Budget) -> sp.csc_array:
         hdf5.vector(group, name, budget) if name in set(group) else np.zeros(0, int)
         for name in ("data", "ir")
     )
-    shape = variables.as_shape([np.ravel(group.attrs["MATLAB_sparse"])[0], len(starts) - 1])
+    shape = variables.as_shape([hdf5.attribute(group, "MATLAB_sparse"), len(starts) - 1])
     return variables.sparse(values, rows, starts, shape, budget)
 
 

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from pysosdt.files import sdpa_export
 from pysosdt.files.atomic import write_file
 from pysosdt.files.source import as_path, naming
 
+_FORMATS = {".mat": "MAT", "": "MAT", ".dat-s": "SDPA", ".sdpa": "SDPA"}
 _V7_LIMIT = 2**31 - 2**20  # bytes in one variable, less room for its headers
 _V7_HEADER = b"MATLAB 5.0 MAT-file, written by pysosdt".ljust(116)
 
@@ -27,8 +28,9 @@ def save_problem(path: str | os.PathLike[str], problem: Problem, *, version: str
     Parameters
     ----------
     path : str or path-like
-        A name that ends in ``.dat-s`` or ``.sdpa`` gives SDPA, and any other a MAT file with ``A``,
-        ``b``, ``c`` and ``K``, ready for ``sedumi(A, b, c, K)``. A further ``.gz`` compresses the file.
+        A name that ends in ``.dat-s`` or ``.sdpa`` gives SDPA. With ``.mat``, or no suffix, it is a
+        MAT file of ``A``, ``b``, ``c`` and ``K``, ready for ``sedumi(A, b, c, K)``. A further ``.gz``
+        compresses the file.
     problem : Problem
         SDPA has only nonnegative and real PSD variables, so other cones are rewritten in those. The
         optimal value stays the same, but x changes its layout.
@@ -59,7 +61,7 @@ def save_problem(path: str | os.PathLike[str], problem: Problem, *, version: str
     if str(version) not in ("7", "7.3"):
         raise InputError(f'version must be "7" or "7.3", not {version!r}')
     path = as_path(path)
-    if not names_sdpa(path):
+    if format_of(path) == "MAT":
         save_variables(path, _variables(problem), str(version))
         return
     with naming(path, "write"):
@@ -69,9 +71,14 @@ def save_problem(path: str | os.PathLike[str], problem: Problem, *, version: str
     write_file(path, data)
 
 
-def names_sdpa(path: Path) -> bool:
-    """Whether the suffix asks for SDPA."""
-    return path.name.lower().removesuffix(".gz").endswith((".dat-s", ".sdpa"))
+def format_of(path: Path, allowed: Collection[str] = ("MAT", "SDPA")) -> str:
+    """Return the format that a name asks for, which must be among those allowed."""
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    with naming(path, "write"):
+        if _FORMATS.get(suffix) not in allowed:
+            choices = " or ".join(key for key, name in _FORMATS.items() if key and name in allowed)
+            raise InputError(f"the name must end in {choices}, not in {suffix}")
+    return _FORMATS[suffix]
 
 
 def save_variables(path: Path, values: Mapping[str, Any], version: str = "7") -> None:

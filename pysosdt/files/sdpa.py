@@ -83,7 +83,7 @@ class _Reader:
         while len(found) < count:
             words = next(lines, None)
             if words is None:
-                raise InputError(f"the SDPA data end before {what} is complete; the file is cut short")
+                raise InputError(f"the SDPA data end within {what}; the file is cut short")
             leading = list(itertools.takewhile(_NUMBER.fullmatch, words))
             found += leading
             if len(found) > count or (len(found) < count and len(leading) < len(words)):

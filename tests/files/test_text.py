@@ -1,0 +1,73 @@
+"""The text formats as people type and save them."""
+
+import codecs
+
+import numpy as np
+import pytest
+
+import pysosdt as ps
+from tests.files.samples import DATA, assert_same
+
+SAVED = {
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "UTF-8 with a mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16 and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "Ctrl-Z": lambda text: text.encode() + b"\x1a",
+}
+SDPA = "1\n2\n2 -1\n5\n0 1 1 2 3\n1 1 1 1 4\n1 2 1 1 6\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(data):
+        (tmp_path / "p").write_bytes(data)
+        return ps.load_problem(tmp_path / "p")
+
+    return load
+
+
+@pytest.mark.parametrize("way", SAVED)
+@pytest.mark.parametrize(
+    "name",
+    ["sdpa_comments.dat-s", "sdpa_braces.dat-s", "complex_octave_text.mat", "real_octave_text_range.mat"],
+)
+def test_saved_another_way(name, way, load):
+    text = f"{'*' if 'sdpa' in name else '#'} Müller's café, 5 €\n{(DATA / name).read_text()}"
+    assert_same(load(SAVED[way](text)), ps.load_problem(DATA / name))
+
+
+def test_sdpa_signs_order_and_repeated_entries(load):
+    problem = load(f"{SDPA}1 1 1 1 0.5\n".encode())
+    assert dict(problem.K) == {"l": 1, "s": (2,)}
+    np.testing.assert_array_equal(problem.A.toarray(), [[6, 4.5, 0, 0, 0]])
+    np.testing.assert_array_equal(problem.b, [5])
+    np.testing.assert_array_equal(problem.c, [0, 0, -3, -3, 0])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("2 -1", "2 0", "line 3 .* other than 0"),
+        ("2 -1", "2 -1 4", "line 3 .* expected 2 numbers"),
+        ("\n5\n", "\n5,5\n", "line 4 .* expected 1 number"),
+        ("1 1 1 1 4", "1 1 1 1 4,5", "line 6 .* five finite numbers"),
+        ("1 1 1 1 4", "1 1 1 1 nan", "line 6 .* finite"),
+        ("1 1 1 1 4", "2 1 1 1 4", "line 6 .* matrix number"),
+        ("1 1 1 1 4", "1 3 1 1 4", "line 6 .* block number"),
+        ("1 1 1 1 4", "1 1 1.5 1 4", "line 6 .* whole numbers"),
+        ("2 -1", "-2 -1", "line 5 .* off the diagonal"),
+        (SDPA[11:], "", "cut short"),
+    ],
+)
+def test_sdpa_errors_name_the_line(old, new, cause, load):
+    with pytest.raises(ps.InputError, match=cause):
+        load(SDPA.replace(old, new).encode())
