@@ -1,6 +1,6 @@
 """Write a problem in another file format.
 
-An OUTPUT that ends in .dat-s or .sdpa is sparse SDPA, and any other is a MAT file. A further .gz compresses it.
+An OUTPUT that ends in .dat-s or .sdpa is sparse SDPA, and one in .mat a MAT file. A further .gz compresses it.
 """
 
 import argparse
@@ -21,7 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Load and save."""
+    from pysosdt.files.save import format_of
+
     output = output_path(arguments.output, arguments.input)
+    format_of(output)  # before the input, which may be large, is read
     problem = pysosdt.load_problem(arguments.input)
     if arguments.expand_diag:
         problem = pysosdt.expand_diag(problem)

@@ -1,6 +1,7 @@
 """What the commands share: exit statuses, option types, and writing to the terminal."""
 
 import argparse
+import io
 import json
 import math
 import os
@@ -58,20 +59,39 @@ def nonnegative_number(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a number >= 0, not {text!r}")
 
 
-def whole_number(text: str) -> int:
+def whole_number(text: str, least: int = 0) -> int:
     """Parse the value of an option."""
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"must be a whole number >= 0, not {text!r}")
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"must be a whole number >= {least}, not {text!r}")
     return int(text)
 
 
-def output_path(name: str, source: str) -> Path:
-    """Check, before any work is done, that a result can go to `name` without replacing its `source`."""
+def output_path(name: str | Path, *sources: str) -> Path:
+    """Check, before any work is done, that a result can go to `name` without replacing one of its sources."""
     from pysosdt.files.atomic import check_writable
     from pysosdt.files.source import as_path
 
     path = as_path(name)
+    if str(name).endswith(("/", os.sep)):
+        raise InputError(f"{name} names a folder; add the name of a file")
     check_writable(path)
-    if path.exists() and Path(source).exists() and path.samefile(source):
-        raise InputError(f"{name} is the input file, which would be lost; choose another name")
+    if path.exists() and any(Path(source).exists() and path.samefile(source) for source in sources):
+        raise InputError(f"{name} is an input file, which would be lost; choose another name")
     return path
+
+
+class LiveStdout(io.TextIOBase):
+    """Shows each line at once. If the result goes to a file, a reader that leaves does not end the work."""
+
+    def __init__(self, outlive_reader: bool) -> None:
+        self.outlive_reader = outlive_reader
+
+    def write(self, text: str) -> int:
+        """Print and flush."""
+        try:
+            print(text, end="", flush=True)
+        except BrokenPipeError:
+            if not self.outlive_reader:
+                raise
+            discard_stdout()
+        return len(text)

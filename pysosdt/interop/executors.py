@@ -1,0 +1,93 @@
+"""Run independent jobs, so that one that fails costs no other its result."""
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, as_completed, wait
+from typing import Any
+
+from pysosdt.errors import InputError
+
+Job = Callable[[], Any]
+Outcomes = Generator[tuple[int, Any], None, None]  # a job's index, and its result or its exception
+
+_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_IDLE_SECONDS = 20  # after which a worker ends by itself, should its parent have been killed
+
+
+def on_executor(jobs: Sequence[Job], executor: Any) -> Outcomes:
+    """Yield the outcomes as they come. The executor, or Dask client, stays open."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor must be an Executor or a Dask client, not {type(executor).__name__}")
+    futures: dict[Future[Any], int] = {}
+    try:
+        for index, job in enumerate(jobs):
+            try:
+                futures[executor.submit(job)] = index
+            except Exception as error:  # the job cannot be sent, or the pool has broken
+                yield index, error
+        for future in as_completed(futures):
+            yield futures[future], _outcome(future)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def on_local_processes(jobs: Sequence[Job], count: int | None = None) -> Outcomes:
+    """Yield the outcomes as they come from `count` new processes, by default one for each core.
+
+    A pool fails all its jobs when one of its processes dies, so each process has a pool to itself.
+    """
+    import loky
+
+    cores = loky.cpu_count()
+    count = max(min(count or cores, len(jobs)), 1)
+    waiting = deque(enumerate(jobs))
+    idle: list[Any] = []
+    running: dict[Future[Any], tuple[int, Any]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < count:
+                index, job = waiting.popleft()
+                pool = idle.pop() if idle else _pool_of_one(threads=max(cores // count, 1))
+                running[pool.submit(job)] = index, pool
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                index, pool = running.pop(future)
+                outcome = _outcome(future)
+                if isinstance(outcome, loky.process_executor.TerminatedWorkerError):
+                    outcome = BrokenExecutor("its process crashed or was killed, perhaps for lack of memory")
+                if isinstance(outcome, BrokenExecutor):
+                    pool.shutdown(kill_workers=True)
+                else:
+                    idle.append(pool)
+                yield index, outcome
+    finally:
+        for _, pool in running.values():
+            pool.shutdown(kill_workers=True)
+        for pool in idle:
+            pool.shutdown()
+
+
+def _pool_of_one(threads: int) -> Any:
+    """Unlike the standard library's pools, loky's take lambdas, and do not run the main script again."""
+    import loky
+
+    return loky.ProcessPoolExecutor(
+        1,
+        timeout=_IDLE_SECONDS,
+        initializer=signal.signal,  # Ctrl-C is for the parent, which ends the workers
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+        env={name: os.environ.get(name, str(threads)) for name in _THREAD_VARIABLES},
+    )
+
+
+def _outcome(future: Future[Any]) -> Any:
+    if future.cancelled():
+        return CancelledError("it was cancelled")
+    error = future.exception()
+    if error is None:
+        return future.result()
+    return error if isinstance(error, Exception) else RuntimeError(f"it ended with {error!r}")

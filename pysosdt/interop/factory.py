@@ -1,0 +1,34 @@
+"""The way to the CVXPY solver, which can be imported without CVXPY."""
+
+from typing import Any
+
+
+def cvxpy_solver() -> Any:
+    """Return an object that makes CVXPY solve with pysosdt.
+
+    It takes linear, quadratic, second-order cone and semidefinite models, real or complex. The keywords
+    `tol`, `max_iterations`, `time_limit`, `callback` and `verbose` of CVXPY's ``solve`` go to `solve`.
+
+    Returns
+    -------
+    cvxpy.reductions.solvers.solver.Solver
+
+    Raises
+    ------
+    ImportError
+        If CVXPY is missing or too old.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> import pysosdt as ps
+    >>> X = cp.Variable((2, 2), PSD=True)
+    >>> model = cp.Problem(cp.Maximize(X[0, 1]), [cp.trace(X) == 1])
+    >>> print(round(model.solve(solver=ps.cvxpy_solver()), 6), model.status)
+    0.5 optimal
+    """
+    try:
+        from pysosdt.interop.cvxpy_interface import PysosdtSolver
+    except ImportError as error:
+        raise ImportError(f"{error}; install CVXPY with: pip install 'pysosdt[cvxpy]'") from None
+    return PysosdtSolver()

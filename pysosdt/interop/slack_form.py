@@ -1,0 +1,113 @@
+"""Solve a problem in the form that modelling languages produce.
+
+::
+
+    primal:  minimise   c'x  subject to  A x + s = b,  s in the cones
+    dual:    maximise  -b'z  subject to  A'z + c = 0,  z in the dual cones
+
+As it stands, this is the dual of a `Problem` with an equation for each entry of x. That suits matrix
+inequalities in a few variables, but a PSD *variable* of order n would cost n²/2 equations. Its entries are
+themselves entries of s, so there they are eliminated, and what is left is posed as the primal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic import Problem, Solution, Status, solve
+
+_SWAPPED = {
+    Status.primal_infeasible: Status.dual_infeasible,
+    Status.dual_infeasible: Status.primal_infeasible,
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer in the terms of the slack form, and the solution of the `Problem` behind it."""
+
+    status: Status
+    objective: float
+    x: np.ndarray
+    z: np.ndarray
+    inner: Solution
+
+
+class SlackForm:
+    """s holds `zeros` zeros, `l` nonnegative entries, the Lorentz cones `q` and the PSD blocks `s`.
+
+    A block is its lower triangle by columns, with the entries off the diagonal times sqrt(2).
+    """
+
+    def __init__(
+        self, A: Any, b: Any, c: Any, zeros: int, l: int, q: Sequence[int], s: Sequence[int]
+    ) -> None:
+        self.A, self.b, self.c, self.zeros = sp.csr_array(A, copy=True), b, c, zeros
+        self.A.eliminate_zeros()
+        self.K = {"l": l + list(q).count(1), "q": [size for size in q if size > 1], "s": list(s)}
+        self.T = _to_layout(zeros, l, np.array(q, int), s)
+
+    def solve(self, **settings: Any) -> Result:
+        """Solve whichever side has fewer equations and free variables."""
+        rows, columns = self._pivots()
+        if self._primal_is_smaller(len(rows)):
+            return self._as_primal(rows, columns, settings)
+        return self._as_dual(settings)
+
+    def _primal_is_smaller(self, pivots: int) -> bool:
+        m, n = self.A.shape
+        return (m - pivots) + (n - pivots) < n + self.zeros
+
+    def _pivots(self) -> tuple[np.ndarray, np.ndarray]:
+        """Find rows ``a x[j] + s[i] = 0`` in the cones, one for each j.
+
+        With a constant in it, such as a distant bound, a row would give x[j] only by cancellation.
+        """
+        rows = np.flatnonzero((np.diff(self.A.indptr) == 1) & (self.b == 0))
+        rows = rows[rows >= self.zeros][::-1]  # PSD blocks come last, and have the first claim
+        columns, first = np.unique(self.A.indices[self.A.indptr[rows]], return_index=True)
+        return rows[first], columns
+
+    def _as_dual(self, settings: dict[str, Any]) -> Result:
+        problem = Problem((self.T @ self.A).T, -self.c, self.T @ self.b, {"f": self.zeros, **self.K})
+        inner = solve(problem, **settings)
+        status = _SWAPPED.get(inner.status, inner.status)
+        return Result(status, -inner.dual_objective, inner.y, self.T.T @ inner.x, inner)
+
+    def _as_primal(self, rows: np.ndarray, columns: np.ndarray, settings: dict[str, Any]) -> Result:
+        # With v = (the entries of x that stay free, s in the layout of K):  x = X v,  s = S v.
+        m, n = self.A.shape
+        free, kept = np.setdiff1d(np.arange(n), columns), np.setdiff1d(np.arange(m), rows)
+        pivots = self.A.data[self.A.indptr[rows]]
+        cones = self.T[self.zeros :].T
+        from_slack = sp.csr_array((-1 / pivots, (columns, rows)), shape=(n, m))
+        X = sp.hstack([sp.eye_array(n, format="csc")[:, free], from_slack @ cones], format="csr")
+        S = sp.hstack([sp.csr_array((m, len(free))), cones], format="csr")
+        problem = Problem((self.A @ X + S)[kept], self.b[kept], X.T @ self.c, {"f": len(free), **self.K})
+        inner = solve(problem, **settings)
+
+        # A'z + c = 0 gives z in the rows that went. A proof of infeasibility has A'z = 0 instead.
+        z = np.zeros(m)
+        z[kept] = -inner.y
+        z += from_slack.T @ (self.A.T @ z + (0 if inner.status == Status.primal_infeasible else self.c))
+        return Result(inner.status, inner.objective, X @ inner.x, z, inner)
+
+
+def _to_layout(zeros: int, l: int, q: np.ndarray, s: Sequence[int]) -> sp.csr_array:
+    """Return the isometry from s to K's layout: full blocks, and Lorentz cones of size 1 as nonnegative."""
+    in_lorentz_cone = np.concatenate([np.zeros(zeros + l, bool), np.repeat(q > 1, q)])
+    order = np.argsort(in_lorentz_cone, kind="stable")
+    blocks = {n: _unpacking(n) for n in set(s)}
+    vectors = sp.eye_array(len(order), format="csr")[order]
+    return sp.csr_array(sp.block_diag([vectors, *(blocks[n] for n in s)], format="csr"))
+
+
+def _unpacking(n: int) -> sp.coo_array:
+    j, i = np.triu_indices(n)
+    packed = np.empty((n, n), int)
+    packed[i, j] = packed[j, i] = np.arange(len(i))
+    weights = np.where(np.eye(n), 1, np.sqrt(0.5))
+    return sp.coo_array((weights.ravel(), (np.arange(n * n), packed.ravel())), shape=(n * n, len(i)))
