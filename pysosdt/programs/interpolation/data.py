@@ -1,0 +1,90 @@
+"""The conditions of an interpolation problem, checked and free of repeats."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.transforms.checks import as_numbers, as_real
+
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Derivative number ``orders[i]`` equals ``values[i]``, a number or a matrix, at ``points[i]``."""
+
+    points: np.ndarray
+    orders: np.ndarray
+    values: np.ndarray
+
+    @property
+    def size(self) -> int | None:
+        """The order of the matrices, if the values are matrices."""
+        return self.values.shape[1] if self.values.ndim == 3 else None
+
+    def miss(self, p: Any, degree: int) -> float:
+        """Return the largest error of p in a condition, relative to the data."""
+        errors, sizes = [0.0], [np.finfo(float).tiny]
+        for order in np.unique(self.orders):
+            chosen, unit = self.orders == order, float(max(degree, 1)) ** order
+            errors.append(abs(p.derivative(order)(self.points[chosen]) - self.values[chosen]).max() / unit)
+            sizes.append(abs(self.values[chosen]).max() / unit)
+        return max(errors) / max(sizes)
+
+
+def as_data(angles: Any, values: Any, derivatives: Any, axis: str) -> Data:
+    """Check the arguments. On the imaginary axis, return the conditions on ``w -> p(1j w)``."""
+    points, values = _points(angles, axis), np.atleast_1d(as_numbers(values, "values"))
+    if len(values) != len(points) or values.shape[1:] not in ((), values.shape[-1:] * 2) or not values.size:
+        raise InputError(
+            f"values must hold a number or a square matrix for each of {len(points)} angles, "
+            f"not the shape {values.shape}"
+        )
+    orders = as_real(derivatives, "derivatives")
+    if orders.shape not in ((), points.shape) or (orders % 1).any() or (orders < 0).any():
+        raise InputError(f"derivatives must be one whole number >= 0, or one for each of {len(points)} angles")
+    orders = np.broadcast_to(orders.astype(int), points.shape)
+    if axis == "imaginary":
+        values = (values.T * np.array([1, 1j, -1, -1j])[orders % 4]).T
+    data = Data(points, orders, _hermitian(values, orders))
+    return _without_repeats(data, periodic=axis == "circle")
+
+
+def _points(angles: Any, axis: str) -> np.ndarray:
+    points = np.atleast_1d(as_numbers(angles, "angles"))
+    if points.ndim != 1 or not points.size:
+        raise InputError(f"angles must be a list of one or more numbers, not of shape {points.shape}")
+    if axis != "imaginary":
+        return as_real(points, "angles")
+    if points.real.any():
+        raise InputError("angles must be imaginary numbers, such as 2j, on the imaginary axis")
+    return points.imag
+
+
+def _hermitian(values: np.ndarray, orders: np.ndarray) -> np.ndarray:
+    """Check that each value can belong to a nonnegative polynomial."""
+    matrices = values if values.ndim == 3 else values[:, None, None]
+    noise = _ROUNDING * abs(matrices).max(axis=(1, 2))
+    skew = abs(matrices - matrices.conj().mT).max(axis=(1, 2)) > noise
+    negative = (orders == 0) & (np.linalg.eigvalsh(matrices)[:, 0] < -noise)
+    rules = ("Hermitian", "positive semidefinite") if values.ndim == 3 else ("real along the axis", "nonnegative")
+    for wrong, rule in zip((skew, negative), rules, strict=True):
+        if wrong.any():
+            raise InputError(f"values must be {rule}, but values[{wrong.argmax()}] is not")
+    values = ((matrices + matrices.conj().mT) / 2).reshape(values.shape)
+    return values if values.imag.any() else values.real
+
+
+def _without_repeats(data: Data, periodic: bool) -> Data:
+    """Make points that differ by rounding, or by whole turns, equal, and keep each condition once."""
+    places = np.exp(1j * data.points) if periodic else data.points
+    same = abs(places[:, None] - places) <= 8 * np.finfo(float).eps * abs(data.points).max()
+    points = data.points[same.argmax(axis=1)]
+    first = (same & (data.orders[:, None] == data.orders)).argmax(axis=1)
+    for index, other in enumerate(first):
+        if abs(data.values[index] - data.values[other]).max() > _ROUNDING * abs(data.values[other]).max():
+            raise InfeasibleError(f"values[{other}] and values[{index}] differ, but belong to the same point")
+    kept = np.unique(first)
+    return Data(points[kept], data.orders[kept], data.values[kept])

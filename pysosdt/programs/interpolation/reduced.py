@@ -1,0 +1,124 @@
+"""Interpolation on the circle as a problem of the size of the data (Hachez and Nesterov, section 4)."""
+
+import numpy as np
+import scipy.fft
+import scipy.linalg
+
+from pysosdt.conic import Problem, Status, solve
+from pysosdt.polynomials import trigonometric
+from pysosdt.programs.interpolation.costs import on_circle
+from pysosdt.programs.interpolation.data import Data
+from pysosdt.programs.interpolation.result import ACCURACY, Interpolant
+from pysosdt.programs.interpolation.toeplitz import Toeplitz
+
+# The integral over an arc makes T singular to rounding from a modest degree on. This much of the mean
+# is then added to the cost.
+_SHIFT = 1e-9
+
+
+def interpolate_reduced(cost: np.ndarray, data: Data) -> Interpolant | None:
+    """Minimise the cost through at most ``len(cost)`` values. Return None unless T(cost) is semidefinite."""
+    result = None
+    for shift in (0, _SHIFT):
+        if found := _least_cost(np.r_[cost[0] * (1 + shift), cost[1:]], data.points, data.values):
+            series, bound, iterations = found
+            p = trigonometric(np.arange(len(series)), series.real, series.imag)
+            objective, bound = float(on_circle(cost, p)), -np.inf if shift else bound
+            met = data.miss(p, len(cost) - 1) <= ACCURACY
+            optimal = met and abs(objective - bound) <= ACCURACY * objective
+            status = Status.optimal if optimal else Status.inaccurate
+            result = Interpolant(p, objective, float(min(bound, objective)), status, iterations)
+            if met:
+                break
+    return result
+
+
+def _least_cost(cost: np.ndarray, angles: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, float, int] | None:
+    """Return the ``a + 1j b`` of the best polynomial, a bound and the iterations, if T(cost) is definite.
+
+    With ``p = sum_l |e(w)' q_l|²`` and ``e(w)[k] = exp(1j (k - n/2) w)``, the cost is ``sum_l q_l' T q_l``,
+    and the best q_l are combinations of the ``inv(T) e(angle)``. Centring e makes the matrix M of (41) real.
+    """
+    n = len(cost) - 1
+    E = _fold(np.exp(1j * np.outer(angles, np.arange(n + 1) - n / 2)))
+    Q = scipy.linalg.qr(E.T, mode="economic")[0]
+    T = Toeplitz(cost)
+    solved = T.solve(_unfold(Q.T))
+    if solved is None:
+        return None
+    W = scipy.linalg.qr(_fold(solved).T, mode="economic")[0].T
+    try:
+        L = np.linalg.cholesky(W @ _fold(T.times(_unfold(W))).T)
+    except np.linalg.LinAlgError:
+        return None
+    # q = basis' f has the cost f'f and the amplitudes C f, so M = C C'. M is never formed or inverted.
+    basis = scipy.linalg.solve_triangular(L, W, lower=True)
+    C = E @ basis.T
+    # A zero value confines every f to a null space, and what remains is strictly feasible (Remark 2).
+    zero = values == 0
+    if zero.all():
+        return np.zeros(n + 1), 0.0, 0
+    N = scipy.linalg.qr(C[zero].T)[0][:, zero.sum() :] if zero.any() else np.eye(len(C))
+    F, bound, iterations = _least_trace(C[~zero] @ N / np.sqrt(values[~zero, None]))
+    # Rounding changes T by a few eps, and a cost by that times the condition number.
+    bound *= max(1 - 8 * np.finfo(float).eps * T.norm * float(np.linalg.norm(solved)), 0)
+    return _sum_of_squares(_unfold((N @ F).T @ basis)), bound, iterations
+
+
+def _fold(x: np.ndarray) -> np.ndarray:
+    """Map rows that equal their reversed conjugates to real rows, keeping inner products."""
+    return x.real + x.imag
+
+
+def _unfold(x: np.ndarray) -> np.ndarray:
+    return (x + x[:, ::-1]) / 2 + 0.5j * (x - x[:, ::-1])
+
+
+def _sum_of_squares(q: np.ndarray) -> np.ndarray:
+    """Return the series of ``sum_l |Q_l(w)|²``."""
+    length = q.shape[1]
+    power = np.abs(scipy.fft.fft(q, scipy.fft.next_fast_len(2 * length - 1))) ** 2
+    lags = scipy.fft.ihfft(power.sum(axis=0))[:length]
+    return np.r_[lags[0].real, 2 * lags[1:]]
+
+
+def _least_trace(C: np.ndarray) -> tuple[np.ndarray, float, int]:
+    """Minimise ``trace(F F')`` subject to ``diag(C F F' C') = 1``. Return F, a bound and the iterations."""
+    m = len(C)
+    if m <= 2:
+        # (26) and (38): one square serves, and its two amplitudes have the sign of M[0, 1] between them.
+        signs = np.where(C @ C[:1].T < 0, -1.0, 1.0)
+        F = np.linalg.solve(C, signs)
+        return F, float(np.sum(F**2)), 0
+    _, sigma, Vt = scipy.linalg.svd(C)
+    iterations = 0
+    # The first floor suits most data. The second suits close points with different values, which need a large F.
+    for floor in (np.linalg.norm(C, axis=1).min(), 1e-14 * sigma[0]):
+        F, bound, steps = _solve_scaled(C, Vt.T / np.maximum(sigma, floor))
+        iterations += steps
+        if abs(np.sum(F**2) - bound) < ACCURACY * bound:
+            break
+    return F, bound, iterations
+
+
+def _solve_scaled(C: np.ndarray, P: np.ndarray) -> tuple[np.ndarray, float, int]:
+    """Solve (45) for the X in ``F F' = P X P'``. P has orthogonal columns, and should make X of order one."""
+    m, costs = len(C), np.sum(P**2, axis=0)
+    K = {"diag": [C @ P], "diagcost": [np.diag(costs / costs.max())]}
+    solution = solve(Problem(np.eye(m), np.ones(m), np.zeros(m), K), tol=1e-10)
+    weights, vectors = np.linalg.eigh(solution.X[0])
+    F = _meet_values(C, P @ vectors * np.sqrt(np.maximum(weights, 0)))
+    # Any y, shrunk until C' diag(y) C <= I, is feasible in the dual.
+    largest = np.linalg.eigvalsh(C.T * solution.y @ C)[-1]
+    return F, float(max(solution.y.sum() / largest, 0)) if largest > 0 else 0.0, solution.iterations
+
+
+def _meet_values(C: np.ndarray, F: np.ndarray) -> np.ndarray:
+    """Remove the solver's residual by Gauss-Newton steps, each the least change of F."""
+    for _ in range(3):
+        G = C @ F
+        lengths = np.linalg.norm(C, axis=1)
+        J = (C / lengths[:, None]) @ (C / lengths[:, None]).T * (G @ G.T)
+        y = scipy.linalg.lstsq(J, (1 - np.sum(G**2, axis=1)) / (2 * lengths))[0] / lengths
+        F = F + C.T * y @ G
+    return F

@@ -1,0 +1,34 @@
+"""What `interpolate_nonnegative` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pysosdt.conic import Status
+
+# The relative error in the values, and the relative gap, up to which a result is called optimal.
+ACCURACY = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolant:
+    """A nonnegative polynomial through given points.
+
+    Attributes
+    ----------
+    polynomial
+        Call it to evaluate it.
+    objective : float
+        Its cost.
+    bound : float
+        No such polynomial costs less.
+    status : Status
+        `optimal` if the conditions and the bound are met to 1e-7, and otherwise `inaccurate`.
+    iterations : int
+        Of the interior-point method. A closed form takes none.
+    """
+
+    polynomial: Any
+    objective: float
+    bound: float
+    status: Status
+    iterations: int

@@ -1,0 +1,73 @@
+"""Solve positive definite Toeplitz systems in O(n) memory."""
+
+import numpy as np
+import scipy.fft
+from scipy.linalg.blas import get_blas_funcs
+
+_EPS = float(np.finfo(float).eps)
+_REFINEMENTS = 6
+
+
+class Toeplitz:
+    """The Hermitian Toeplitz matrix with a given first column. Vectors are the rows of an array.
+
+    Examples
+    --------
+    >>> Toeplitz(np.array([2.0, 1.0])).solve(np.array([[3.0, 0.0]])).real.round(12)
+    array([[ 2., -1.]])
+    """
+
+    def __init__(self, column: np.ndarray) -> None:
+        self.column, self.order = column, len(column)
+        self._size = scipy.fft.next_fast_len(2 * self.order - 1)
+        self._symbol = 2 * scipy.fft.fft(column, self._size).real - column[0].real
+        self.norm = float(np.abs(self._symbol).max())  # at least that of T
+
+    def times(self, x: np.ndarray) -> np.ndarray:
+        """Multiply each row by T."""
+        return self._cut(self._symbol * self._spread(x))
+
+    def solve(self, right: np.ndarray) -> np.ndarray | None:
+        """Multiply each row by the inverse. Return None unless T is positive definite in floating point."""
+        if not self.column[1:].any():
+            return right / self.column[0].real if self.column[0].real > 0 else None
+        first = self._first_column_of_inverse()
+        if first is None:
+            return None
+        # Gohberg and Semencul: first[0] inv(T) = L(u) L(u)' - L(v) L(v)', with L lower triangular Toeplitz
+        u, v = self._spread(np.array([first, np.r_[0, first[:0:-1].conj()]]) / np.sqrt(first[0].real))
+        x, residual = np.zeros(right.shape, complex), right
+        for _ in range(_REFINEMENTS):
+            spread = self._spread(residual)
+            parts = [f * self._spread(self._cut(f.conj() * spread)) for f in (u, v)]
+            x += self._cut(parts[0] - parts[1])
+            residual = right - self.times(x)
+            if np.linalg.norm(residual) <= 16 * _EPS * self.norm * np.linalg.norm(x):
+                return x if np.linalg.norm(residual) < 1e-3 * np.linalg.norm(right) else None
+        return None
+
+    def _first_column_of_inverse(self) -> np.ndarray | None:
+        """Run Durbin's recursion, whose errors are all positive exactly if T is positive definite.
+
+        SciPy's solver does not tell that, and cannot stop when the remaining steps would change nothing.
+        """
+        n, backwards = self.order, self.column[::-1].copy()
+        axpy = get_blas_funcs("axpy", [backwards])
+        a, error = np.zeros_like(backwards), self.column[0].real
+        a[0] = 1
+        # T a = error e_0, in the leading k rows and columns
+        for k in range(1, n):
+            if error <= 0:
+                return None
+            if k & (k - 1) == 0 and np.abs(self.times(a)[1:]).max() <= 8 * _EPS * error:
+                break
+            reflection = -(backwards[n - 1 - k : n - 1] @ a[:k]) / error
+            axpy(a[k::-1].conj().copy(), a[: k + 1], a=reflection)
+            error *= 1 - min(abs(reflection), 1) ** 2
+        return a / error if error > 0 else None
+
+    def _spread(self, x: np.ndarray) -> np.ndarray:
+        return scipy.fft.fft(x, self._size)
+
+    def _cut(self, spectrum: np.ndarray) -> np.ndarray:
+        return scipy.fft.ifft(spectrum)[..., : self.order]

@@ -1,0 +1,34 @@
+"""How exactly a polynomial's values are known, and when a point counts as attaining a bound."""
+
+import numpy as np
+
+from pysosdt.polynomials import Polynomial, RealPolynomial
+
+EPS = float(np.finfo(float).eps)
+
+
+def term_sum(p: Polynomial, points: np.ndarray) -> np.ndarray:
+    """Add the magnitudes of the terms at (q, variables) points, counting each wave at its peak."""
+    if isinstance(p, RealPolynomial):
+        return abs(p.coefficients) @ abs(p.table(points))
+    return np.full(len(points), abs(p.coefficients).sum())
+
+
+def rounding(p: Polynomial, points: np.ndarray) -> np.ndarray:
+    """Return an allowance for the rounding error of p at (q, variables) points."""
+    return 2 * EPS * (sum(p.degrees) + 2) * term_sum(p, points)
+
+
+def tolerance(p: Polynomial, point: np.ndarray) -> float:
+    """Return how far below ``p(point)`` a bound may lie and still be attained there.
+
+    It is 1e-6 of the value, or of 1 if that is more. The size of the varying terms takes over where
+    they are tiny or huge, so that neither a factor nor an added constant makes the test empty.
+    """
+    varying = p.exponents.any(axis=1)
+    q = p.with_terms(p.exponents[varying], p.coefficients[varying])
+    # Every power vanishes at the origin, so the size is also taken a little way from it.
+    nearby = [(0.1 - family.offset) / family.scale for family in p.families] if isinstance(p, RealPolynomial) else point
+    here, there = term_sum(q, np.array([point, nearby]))
+    unit = min(max(abs(float(p(*point))), 1), max(here, there))
+    return float(1e-6 * unit + 1e-11 * here + 4 * rounding(p, point[None])[0])

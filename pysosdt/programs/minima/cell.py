@@ -1,0 +1,69 @@
+"""A polynomial on one member of a union, with the box in which to look at it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pysosdt.polynomials import Polynomial, RealPolynomial, Region
+from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.frames.extent import bounding_box
+from pysosdt.polynomials.intervals import arc
+from pysosdt.polynomials.regions import Atom, Range
+from pysosdt.programs.minima.accuracy import term_sum
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The polynomial p on the intersection of `atoms`, which is everywhere if there are none."""
+
+    p: Polynomial
+    atoms: tuple[Atom, ...]
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the variables are angles."""
+        return not isinstance(self.p, RealPolynomial)
+
+    @property
+    def region(self) -> Region | None:
+        """The cell as an argument ``on``."""
+        return Region((self.atoms,)) if self.atoms else None
+
+    @cached_property
+    def inequalities(self) -> list[Polynomial]:
+        """Polynomials that are nonnegative just on the cell."""
+        return self.region.inequalities(self.p)[0] if self.region is not None else []
+
+    @cached_property
+    def box(self) -> np.ndarray:
+        """The (variables, 2) ends of a box that holds the cell. It has a start above its stop if none can."""
+        if not self.periodic:
+            powers = (Family(),) * self.p.variables
+            box = bounding_box([g.converted(powers) for g in self.inequalities if isinstance(g, RealPolynomial)], len(powers))
+            return np.where(np.isclose(*box.T, rtol=1e-12, atol=0)[:, None], np.sort(box), box)
+        box = np.tile([-np.pi, np.pi], (self.p.variables, 1))
+        for atom in self.atoms:
+            if isinstance(atom, Range):  # one range is enough, and two arcs may meet at both ends
+                start, stop = arc(atom.start, atom.stop)
+                box[atom.axis] = start, min(stop, start + 2 * np.pi)
+        return box
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the box is."""
+        return bool(np.isfinite(self.box).all())
+
+    def violation(self, points: np.ndarray) -> np.ndarray:
+        """Return by how much each of (q, variables) points breaks an inequality, relative to its terms."""
+        worst = np.zeros(len(points))
+        for g in self.inequalities:
+            size = term_sum(g, points) + 1e-3 * abs(g.coefficients).max(initial=1e-300)
+            worst = np.maximum(worst, -g(*points.T) / size)
+        return worst
+
+    def wrapped(self, points: np.ndarray) -> np.ndarray:
+        """Move angles by whole turns to the middle of the box."""
+        if not self.periodic:
+            return points
+        return points - 2 * np.pi * np.round((points - self.box.mean(axis=1)) / (2 * np.pi))

@@ -1,0 +1,109 @@
+"""Turn the solver's identity, which holds to its tolerance, into a lower bound.
+
+With each Gram matrix replaced by ``F F'``, the squares are nonnegative whatever the solver did. What
+is left is the residual r of the identity, a polynomial. On a box, ``p >= level - max |r|``. On an
+unbounded region no residual is harmless, so it is first driven down to rounding.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.fft
+import scipy.linalg
+
+from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.real import product_table, total_degree
+from pysosdt.programs.certificate import Part
+from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum, tolerance
+from pysosdt.programs.minima.relaxation import Relaxation
+
+_EXACT = 256 * EPS  # a residual, relative to p, that counts as rounding
+_STEPS = 40
+
+
+def lower_bound(relaxation: Relaxation, level: float, part: Part, points: np.ndarray) -> float:
+    """Return the bound that an identity proves, or -inf. `points` are the lowest ones known."""
+    identity, cell = _Identity(relaxation, level, part), relaxation.cell
+    bound = -np.inf
+    if cell.bounded:
+        x, coefficients = _fourier(relaxation.degree) if cell.periodic else _chebyshev(cell.box, relaxation.degree)
+        # No basis function exceeds 1 on the box.
+        bound = level - float(abs(coefficients(identity.residual(x))).sum() + rounding(cell.p, x).max())
+    if cell.periodic or any(level - bound <= 0.1 * tolerance(cell.p, x) for x in points):
+        return bound
+    return float(np.fmax(bound, identity.refined(part.dual.points, points)))
+
+
+def _fourier(degree: np.ndarray) -> tuple[np.ndarray, Any]:
+    """Return points that determine a polynomial of this degree, and the map from values to coefficients."""
+    shape = 2 * degree + 1
+    x = 2 * np.pi * np.indices(shape).reshape(len(shape), -1).T / shape
+    return x, lambda values: scipy.fft.ifftn(values.reshape(shape))
+
+
+def _chebyshev(box: np.ndarray, degree: int) -> tuple[np.ndarray, Any]:
+    """As `_fourier`, for a total degree. A corner of a grid serves, if its lines are well spread in any prefix."""
+    lines = [1.0]
+    candidates = np.cos(np.linspace(0, np.pi, 4 * degree + 1))
+    while len(lines) <= degree:
+        lines.append(candidates[abs(candidates[:, None] - lines).prod(axis=1).argmax()])
+    exponents = total_degree(len(box), degree)
+    t = np.array(lines)[exponents]
+    table = product_table((Family("chebyshev"),) * len(box), exponents, t)
+    return box.mean(axis=1) + t * np.diff(box).T / 2, lambda values: np.linalg.solve(table.T, values)
+
+
+class _Identity:
+    """``multiplier (p - level) = sum g m + sum weight |basis F|²``, where each g is zero on the region."""
+
+    def __init__(self, relaxation: Relaxation, level: float, part: Part) -> None:
+        self.p, self.multiplier, self.level = relaxation.cell.p, relaxation.multiplier, level
+        self.squares, self.equations = part.squares, part.multipliers
+        spectra = (np.linalg.eigh(square.gram) for square in part.squares)
+        self.factors = [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in spectra]
+
+    def residual(self, x: np.ndarray) -> np.ndarray:
+        left = self.multiplier(*x.T) * (self.p(*x.T) - self.level) - sum(g(*x.T) * m(*x.T) for g, m in self.equations)
+        pairs = zip(self.squares, self.factors, strict=True)
+        return left - sum(s.weight(*x.T) * np.sum(abs(s.basis(*x.T) @ F) ** 2, axis=1) for s, F in pairs)
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """How large a polynomial of this form is at each point, if its Gram matrices are identities."""
+        sizes = sum(abs(s.weight(*x.T)) * np.sum(s.basis(*x.T) ** 2, axis=1) for s in self.squares)
+        return sizes + np.finfo(float).tiny + np.zeros(len(x))
+
+    def refined(self, nodes: np.ndarray, points: np.ndarray) -> float:
+        """Return the level once the identity holds to rounding, and -inf if it cannot be made to."""
+        sizes = self.sizes(nodes)
+        # A level far below the values of p, as a solver finds where there is none, must not widen this.
+        scale = (self.multiplier(*nodes.T) * term_sum(self.p, nodes) / sizes).max()
+        self._newton(nodes, sizes, scale)
+        fresh = np.random.default_rng(0).permuted(nodes, axis=0) * np.linspace(0.5, 1.5, len(nodes))[:, None]
+        error = max(abs(self.residual(nodes) / sizes).max(), abs(self.residual(fresh) / self.sizes(fresh)).max() / 64)
+        if not error <= _EXACT * scale:
+            return -np.inf
+        reach = (self.sizes(points) / self.multiplier(*points.T)).max(initial=0)
+        return self.level - 4 * max(error, EPS * scale) * reach
+
+    def _newton(self, x: np.ndarray, sizes: np.ndarray, scale: float) -> None:
+        """Take Levenberg-Marquardt steps in the factors, the level and the coefficients of each m."""
+        weights = [s.weight(*x.T) / sizes for s in self.squares]
+        bases = [s.basis(*x.T) for s in self.squares]
+        kernels = [np.outer(w, w) * (B @ B.T) for w, B in zip(weights, bases, strict=True)]
+        linear = np.vstack([self.multiplier(*x.T), *(g(*x.T) * m.table(x) for g, m in self.equations)]) / sizes
+        units = scale / (np.sum(linear**2, axis=1) + np.finfo(float).tiny)
+        for _ in range(_STEPS):
+            residual = self.residual(x) / sizes
+            if not 4 * EPS * scale < (error := abs(residual).max()) < 1e-4 * scale:
+                return
+            # J J' y = residual, and the step is J' y
+            values = [B @ F for B, F in zip(bases, self.factors, strict=True)]
+            H = linear.T * units @ linear + 4 * sum(K * (G @ G.T) for K, G in zip(kernels, values, strict=True))
+            H[np.diag_indices_from(H)] += 0.01 * error + EPS * abs(H).max()
+            y = scipy.linalg.lu_solve(scipy.linalg.lu_factor(H), residual)
+            for F, B, w, G in zip(self.factors, bases, weights, values, strict=True):
+                F += 2 * B.T @ ((w * y)[:, None] * G)
+            steps = np.split(units * (linear @ y), np.cumsum([1, *(len(m.exponents) for _, m in self.equations)]))
+            self.level += steps[0].item()
+            pairs = zip(self.equations, steps[1:], strict=False)
+            self.equations = [(g, m.with_terms(m.exponents, m.coefficients + step)) for (g, m), step in pairs]

@@ -1,0 +1,68 @@
+"""Sum-of-squares relaxations of a minimum, and the order in which to try them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from pysosdt.conic import Status
+from pysosdt.errors import InputError
+from pysosdt.polynomials import Polynomial, indeterminates
+from pysosdt.programs.certificate import Part
+from pysosdt.programs.minima.cell import Cell
+from pysosdt.programs.program import Program
+
+_RAISES = 3
+_MOST_ROWS = 2500  # the degree is raised unasked only while the program stays below this size
+
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """Find the largest level for which ``multiplier (p - level)`` is a weighted sum of squares."""
+
+    cell: Cell
+    degree: Any
+    multiplier: Polynomial
+
+    def solve(self, guess: float, accuracy: float) -> tuple[float, Part | None]:
+        """Return the level and its identity: no identity if the level is infinite."""
+        program = Program()
+        step = program.scalar()
+        level = guess + step
+        constraint = program.require(self.multiplier * (self.cell.p - level) >= 0, self.cell.region, degree=self.degree)
+        program.maximize(step)
+        solution = program.solve(tol=1e-8, atol=accuracy)
+        if solution.status in (Status.primal_infeasible, Status.dual_infeasible):
+            return solution.objective, None
+        parts = solution.certificate(constraint).parts
+        return (float(solution[level]), parts[0]) if parts else (-np.inf, None)
+
+
+def relaxations(cell: Cell, degree: Any) -> Iterator[Relaxation]:
+    """Yield those of the given degree, or of a few rising degrees, the cheapest first."""
+    least, one = _least_degree(cell), cell.p**0
+    if degree is not None and np.any(degree < least):
+        raise InputError(f"degree must be at least {least}, that of p and the region, not {degree}")
+    step = 1 if cell.periodic else 2
+    rising = [least + step * k for k in range(_RAISES + 1) if not k or _rows(cell, least + step * k) <= _MOST_ROWS]
+    for n in rising if degree is None else [degree]:
+        # With no inequality, the highest terms of a sum of squares cannot cancel, so a higher degree is no use.
+        if cell.bounded or cell.inequalities or n < least + 2:
+            yield Relaxation(cell, n, one)
+        if not cell.bounded and (power := (n - cell.p.degree) // 2):
+            # A high enough power makes any positive definite form a sum of squares (Reznick).
+            yield Relaxation(cell, n, (1 + sum(x**2 for x in indeterminates(cell.p.variables))) ** power)
+
+
+def _least_degree(cell: Cell) -> Any:
+    if cell.periodic:
+        return np.max([f.degrees for f in (cell.p, *cell.inequalities)], axis=0)
+    highest = max(f.degree for f in (cell.p, *cell.inequalities))
+    return highest + highest % 2
+
+
+def _rows(cell: Cell, degree: Any) -> int:
+    return int(np.prod(2.0 * degree + 1)) if cell.periodic else comb(degree + cell.p.variables, degree)

@@ -1,0 +1,164 @@
+"""`minimum` and its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from pysosdt.conic.threads import single_threaded
+from pysosdt.errors import InputError
+from pysosdt.polynomials import Polynomial, RealPolynomial, Region, as_polynomial
+from pysosdt.polynomials.frames.claims import raised, spans_of
+from pysosdt.polynomials.regions import as_region
+from pysosdt.programs.certificate import Certificate
+from pysosdt.programs.minima.accuracy import rounding, tolerance
+from pysosdt.programs.minima.cell import Cell
+from pysosdt.programs.minima.multivariate import Bracket, bracket
+from pysosdt.programs.minima.univariate import minimum_on_line
+from pysosdt.programs.program import Program
+from pysosdt.transforms.checks import as_count, as_real
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """What `minimum` returns.
+
+    Attributes
+    ----------
+    value : float
+        A lower bound on the polynomial over the region, and -inf if none was found.
+    points : (k, variables) ndarray
+        The minimisers if `tight`, and else the lowest points found. There are none if `value` is -inf.
+    tight : bool
+        Whether the points attain the bound, which makes it the minimum.
+    degree : int, tuple of int or None
+        That of the relaxation which gave the bound.
+    """
+
+    value: float
+    points: np.ndarray
+    tight: bool
+    degree: Any
+    _certify: Callable[[], Certificate] = field(repr=False)
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """The weights and Gram matrices behind a finite bound, with a part for each member of a union."""
+        return self._certify() if np.isfinite(self.value) else None
+
+
+def minimum(p: Any, on: Region | None = None, degree: Any = None) -> Minimum:
+    """Bound a polynomial from below on a region, and find the points where it is least.
+
+    Parameters
+    ----------
+    p : polynomial
+        Real or trigonometric, in any number of variables, or a `numpy.polynomial` series.
+    on : Region, optional
+        The default is everywhere.
+    degree : int or sequence of int, optional
+        The degree of the sum-of-squares relaxation: the total degree for a real polynomial, and one
+        for each variable for a trigonometric one. By default it starts at that of p and the region,
+        and is raised up to three times until the bound is attained. One variable needs no relaxation.
+
+    Returns
+    -------
+    Minimum
+        With `value`, `points`, `tight`, `degree` and `certificate`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the region is empty.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> x, y = ps.indeterminates(2)
+    >>> result = ps.minimum(x**2 + y**2 + 3, on=x >= 2)
+    >>> round(result.value, 6), result.points.round(6) + 0, result.tight
+    (7.0, array([[2., 0.]]), True)
+    """
+    p, region = _checked(p), None if on is None else as_region(on)
+    degree = _checked_degree(degree, p)
+    with single_threaded(), np.errstate(over="ignore", invalid="ignore"):
+        return _in_one_variable(p, region, degree) if p.variables == 1 else _in_several(p, region, degree)
+
+
+def _checked(value: Any) -> Polynomial:
+    p = as_polynomial(value)
+    if not p.known:
+        raise InputError("p must be a known polynomial; minimise over unknowns with Program")
+    if abs(p.coefficients.imag).max(initial=0) > 1e-13 * abs(p.coefficients).max(initial=0):
+        raise InputError("p must have real values; take p.real, or p * p.conj()")
+    return p.real
+
+
+def _checked_degree(degree: Any, p: Polynomial) -> Any:
+    if degree is None:
+        return None
+    if isinstance(p, RealPolynomial) or p.variables == 1:
+        return as_count(degree, "degree")
+    degrees = [as_count(n, "degree") for n in as_real(degree, "degree").ravel()]
+    if len(degrees) not in (1, p.variables):
+        raise InputError(f"degree must be one number, or one for each of {p.variables} variables")
+    return np.broadcast_to(degrees, p.variables)
+
+
+def _in_one_variable(p: Polynomial, region: Region | None, degree: int | None) -> Minimum:
+    degree, spans = raised(p.degree, degree), spans_of([p], region)
+    if not spans:
+        raise InputError(f"on must hold a point, but {region} is empty")
+
+    def certify() -> Certificate:
+        program = Program()
+        level = program.scalar()
+        constraint = program.require(p >= level, region)
+        program.maximize(level)
+        return program.solve().certificate(constraint)
+
+    return Minimum(*minimum_on_line(p, spans), degree, certify)
+
+
+def _in_several(p: Polynomial, region: Region | None, degree: Any) -> Minimum:
+    if region is not None:
+        region.inequalities(p)  # checks that they are of one kind
+    cells = [Cell(p, atoms) for atoms in (((),) if region is None else region.cells)]
+    if any((f.exponents % 1).any() for cell in cells for f in (p, *cell.inequalities)):
+        raise InputError("p and on must have whole frequencies in several variables")
+    brackets, ceiling = [], np.inf
+    for cell in cells:
+        brackets.append(found := bracket(cell, degree, ceiling))
+        ceiling = min([ceiling, *(p(*x) + tolerance(p, x) for x in found.best)])
+    lowest = min(brackets, key=lambda found: found.bound)
+    if lowest.bound == np.inf:
+        raise InputError(f"on must hold a point, but {region} is empty")
+    points = _minimisers(p, brackets) if lowest.bound > -np.inf else np.zeros((0, p.variables))
+    value = float(min([lowest.bound, *p(*points.T)]))
+    used = tuple(lowest.degree.tolist()) if isinstance(lowest.degree, np.ndarray) else lowest.degree
+    parts = [found.part for found in brackets if found.part is not None]
+    return Minimum(value, points, _attained(p, points, value), used, partial(Certificate, parts))
+
+
+def _attained(p: Polynomial, points: np.ndarray, value: float) -> bool:
+    return len(points) > 0 and all(p(*x) - value <= tolerance(p, x) for x in points)
+
+
+def _minimisers(p: Polynomial, brackets: list[Bracket]) -> np.ndarray:
+    """Keep the points that tie for the lowest value, and of two with no rise or gap between them, one."""
+    points = np.vstack([found.points for found in brackets])
+    values = p(*points.T)
+    if not len(points):
+        return points
+    best = points[values.argmin()]
+    level = values.min() + 1e-4 * tolerance(p, best) + 2 * rounding(p, best[None])[0]
+    kept = best[None]
+    for x in points[np.argsort(values)][: np.sum(values <= level)]:
+        steps = np.angle(np.exp(1j * (kept - x))) if brackets[0].cell.periodic else kept - x
+        between = (x + np.array([0.21, 0.43, 0.5, 0.62, 0.87])[:, None, None] * steps).reshape(-1, len(x))
+        inside = np.any([found.cell.violation(between) <= 1e-9 for found in brackets], axis=0)
+        if not (inside & (p(*between.T) <= level)).reshape(5, -1).all(axis=0).any():
+            kept = np.vstack([kept, x])
+    return kept[np.lexsort(kept.round(5).T[::-1])]
