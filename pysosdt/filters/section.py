@@ -67,7 +67,8 @@ class Section:
     @property
     def span(self) -> tuple[float, float]:
         """The range of the objective: the band, less a hair at an edge where a function is not finite."""
-        inset = _INSET * (self.stop - self.start) * np.any([(0, 0), *self._singular_edges.values()], axis=0)
+        singular = sum(self._singular_edges.values(), np.zeros(2)) > 0
+        inset = _INSET * (self.stop - self.start) * singular
         return self.start + inset[0], self.stop - inset[1]
 
     @cached_property

@@ -27,8 +27,8 @@ class Plan:
 
     cap: tuple[float, float] = (np.inf, 0.0)
     all_limits: bool = False
-    tighten: float = 1e-7
-    tol: float = 1e-6
+    tighten: float = 3e-7
+    tol: float = 1e-5
 
 
 class Posed:
@@ -112,8 +112,8 @@ class Posed:
                 self._keep_nonnegative(section, start, stop)
 
     def _minimize_energy(self) -> None:
-        spec, cost = self.spec, 0
-        unit = self.objective(1.0)
+        spec, unit = self.spec, self.objective(1.0)
+        cost: Any = 0
         for section in (s for s in spec.mask.sections if s.has_gain):
             if spec.squared:
                 cost = cost + self._magnitude_energy(section) / unit
@@ -144,6 +144,8 @@ class Posed:
         if section.lower <= 0:  # or else the limit sees to it
             gain, weight = section.medians
             error = self.level / corridors.emphasis(self.spec.mask, section, weight)
+            if self.spec.mask.norm == "energy":  # which gathers in the lobes beside an edge
+                error *= np.sqrt(self.spec.numtaps)
             self._require(self.curve >= 0, start, stop, corridors.around(self.spec, gain, error)[0])
 
     def _keep_limits(self, section: Section) -> None:
@@ -226,7 +228,7 @@ def _split(section: Section, level: float) -> list[tuple[float, float, float]]:
         return float(right if above[k + 1] else left)
 
     turns = np.flatnonzero(above[1:] != above[:-1])
-    edges = [section.span[0], *map(crossing, turns), section.span[1]]
+    edges = [section.span[0], *map(crossing, turns.tolist()), section.span[1]]
     return [
         (a, b, level * above[k])
         for a, b, k in zip(edges, edges[1:], [0, *(turns + 1)], strict=False)

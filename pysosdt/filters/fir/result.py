@@ -51,7 +51,7 @@ def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: 
     ]
     if found.spike:
         faults.append(f"the gaps pass their cap by {found.spike:.1e}")
-    notes = []
+    notes: list[str] = []
     if spec.mask is not mask:
         faults.append(
             _rounding_note(spec, measured, "the limits are closer than rounding, not length, allows")

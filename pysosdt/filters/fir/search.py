@@ -139,7 +139,8 @@ class Search:
         """Return the filter of one solve, and the level to go on from."""
         posed, energy = Posed(self.spec, start, plan, self.floor), self.spec.mask.norm == "energy"
         atol = 0.1 * (self.floor / start.level) ** 2 * energy
-        solution = posed.program.solve(tol=plan.tol, atol=atol, callback=self.progress)
+        tol = plan.tol if plan.cap[0] == np.inf else min(plan.tol, 1e-6)  # a cap has no clearance
+        solution = posed.program.solve(tol=tol, atol=atol, callback=self.progress)
         self.iterations.append(solution.iterations)
         if not np.isfinite(solution.objective):
             return self._rescued(start)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -42,7 +43,14 @@ class Fitter:
             quadrature(*g, bandwidth) for g in mask.gaps
         ]
         self.nodes = [nodes for nodes, _ in rules]
-        self.lobes = [weights * (bandwidth + 1) / np.pi for _, weights in rules]
+        self.widths = [widths for _, widths in rules]
+        # A band narrower than a lobe, or a single frequency, constrains as much as a lobe does.
+        self.lobes = [
+            widths * max((bandwidth + 1) / np.pi, 1 / widths.sum())
+            if widths.any()
+            else widths + 1 / len(widths)
+            for widths in self.widths
+        ]
         self.cuts = np.cumsum([len(nodes) for nodes in self.nodes])[:-1]
         self.table = spec.form.table(np.concatenate([np.zeros(0), *self.nodes]))
         self._last: tuple[np.ndarray, np.ndarray, np.ndarray, sp.csr_array] | None = None
@@ -66,42 +74,43 @@ class Fitter:
 
     def at(self, level: float, capped: bool) -> Start:
         """Fit with each sample weighted by the narrowness of its corridor."""
-        spec = self.spec
-        walls = [self._corridors(k, level) for k in range(len(self.sections))]
+        spec, count = self.spec, len(self.sections)
         height = min(self._cap(level) if capped else np.inf, corridors.ceiling(spec, level)) ** spec.power
-        weights, targets = [], []
-        for lobes, own in zip(self.lobes, walls + [[(0.0, height)]] * len(spec.mask.gaps), strict=True):
-            sharpness = sum(half**-2.0 for _, half in own)
-            # A band narrower than a lobe constrains as much as a lobe does.
-            share = lobes / min(lobes.sum(), 1) if lobes.any() else np.ones(len(lobes))
-            weights.append(np.sqrt(share * sharpness))
-            targets.append(sum(centre * half**-2.0 for centre, half in own) / sharpness + 0 * lobes)
-        x, basis = self._solve(np.concatenate([[], *weights]), np.concatenate([[], *targets]))
+        walls = [self._corridor(k, level) for k in range(count)] + [(0.0, height)] * len(spec.mask.gaps)
+        weights = [np.sqrt(lobes) / half for lobes, (_, half) in zip(self.lobes, walls, strict=True)]
+        x, basis = self._solve(weights, [centre for centre, _ in walls])
         values = np.split(self.table @ x, self.cuts)
-        ripples = [
-            np.sqrt(2 * np.average(np.abs((values[k] - centre) / half) ** 2, weights=self.lobes[k] + 1e-300))
-            for k, own in enumerate(walls)
-            for centre, half in own
+        aims = list(enumerate(walls[:count])) + [
+            (k, corridors.of_objective(spec, section, self.nodes[k], level))
+            for k, section in enumerate(self.sections)
+            if section.has_gain and section.has_limits
         ]
-        peaks = np.array([np.abs(gap).max() for gap in values[len(walls) :][: len(spec.mask.gaps)]])
-        return Start(x, basis, level, float(max([*ripples, 1e-30])), peaks, capped)
+        powers = [
+            np.average(abs((values[k] - c) / half) ** 2, weights=self.lobes[k]) for k, (c, half) in aims
+        ]
+        peaks = np.array([np.abs(values[k]).max() for k in range(count, len(walls))])
+        return Start(x, basis, level, float(np.sqrt(2 * max([*powers, 1e-60]))), peaks, capped)
 
     def least_energy(self) -> np.ndarray:
         """Return the coefficients of least energy, whatever the limits. The function must not be squared."""
-        spec = self.spec
-        weights, targets = [np.zeros(len(nodes)) for nodes in self.nodes], [0 * nodes for nodes in self.nodes]
+        weights: list[np.ndarray] = [0 * nodes for nodes in self.nodes]
+        targets = weights.copy()
         for k, section in enumerate(self.sections):
             if section.has_gain:
-                weights[k] = np.sqrt(self.lobes[k] * section.weight(self.nodes[k]))
-                targets[k] = corridors.of_objective(spec, section, self.nodes[k], 1)[0]
-        return self._solve(np.concatenate(weights), np.concatenate(targets))[0]
+                weights[k] = np.sqrt(self.widths[k] * section.weight(self.nodes[k]))
+                targets[k] = corridors.of_objective(self.spec, section, self.nodes[k], 1)[0]
+        return self._solve(weights, targets)[0]
 
-    def _corridors(self, k: int, level: float) -> list[corridors.Corridor]:
+    def _corridor(self, k: int, level: float) -> corridors.Corridor:
+        """That of the gain or that of the limits, whichever is narrower."""
         spec, section = self.spec, self.sections[k]
-        own = [corridors.of_objective(spec, section, self.nodes[k], level)] if section.has_gain else []
-        if section.has_limits and not section.is_exact and (section.upper < np.inf or not own):
-            own.append(corridors.of_limits(spec, section))
-        return own
+        if not section.has_gain:
+            return corridors.of_limits(spec, section)
+        centre, half = corridors.of_objective(spec, section, self.nodes[k], level)
+        if section.upper == np.inf or section.is_exact:
+            return centre, half
+        middle, room = corridors.of_limits(spec, section)
+        return np.where(room < half, middle, centre), np.minimum(room, half)
 
     def _cap(self, level: float) -> float:
         return self.spec.mask.cap(level)[0]
@@ -117,7 +126,12 @@ class Fitter:
         null = self.spec.null
         return self.table if null.shape[0] == null.shape[1] else self.table @ null
 
-    def _solve(self, weights: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, sp.csr_array]:
+    def _solve(
+        self, row_weights: list[np.ndarray], row_targets: list[Any]
+    ) -> tuple[np.ndarray, sp.csr_array]:
+        """Fit, unless the last fit differed only by a common factor."""
+        weights = np.concatenate([[], *row_weights])
+        targets = np.concatenate([[], *(t + 0 * w for t, w in zip(row_targets, row_weights, strict=True))])
         spec, unit = self.spec, weights.max(initial=0) or 1.0
         weights = weights / unit
         last = self._last
