@@ -21,6 +21,7 @@ from .polynomials import indeterminates as indeterminates
 from .polynomials import sin as sin
 from .polynomials import spectral_factor as spectral_factor
 from .programs import Program as Program
+from .programs import bisect as bisect
 from .programs import interpolate_nonnegative as interpolate_nonnegative
 from .programs import minimum as minimum
 

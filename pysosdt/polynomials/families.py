@@ -58,6 +58,10 @@ class Family:
         a, _, c = self._recurrence(degree)
         return np.ones(degree + 1) if self.name == "power" else np.cumprod(np.r_[1, np.sqrt(c[1:] / a[:-1])])
 
+    def leading_sign(self, degree: int) -> float:
+        """Return the sign of the highest power of x in the polynomial of this degree."""
+        return float(np.sign(self.scale * self._recurrence(degree)[0][:-1]).prod())
+
     def derivative(self, degree: int, order: int) -> np.ndarray:
         """Return the matrix that differentiates a column of coefficients."""
         return KINDS[self.name][2](np.eye(degree + 1), order, self.scale)

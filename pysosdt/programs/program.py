@@ -18,6 +18,7 @@ from pysosdt.programs.compiler.passes import solve_in_passes
 from pysosdt.programs.compiler.run import Settings
 from pysosdt.programs.compiler.scaling import first_scales
 from pysosdt.programs.constraint import Constraint
+from pysosdt.programs.export import sparse_problem
 from pysosdt.programs.solution import ProgramSolution
 from pysosdt.programs.unknowns import Unknowns
 
@@ -138,12 +139,20 @@ class Program(Unknowns):
             _settings(tol, 0.0, {"max_iterations": 150}, None, sign_only=sign_only), margin=True
         )
 
-    def to_problem(self) -> Problem:
+    def to_problem(self, form: str = "diag") -> Problem:
         """Return the conic problem, for `pysosdt.solve`, `pysosdt.save_problem` or `pysosdt.expand_diag`.
 
         Its first entries of x are the unknowns, in the order in which they were made, and its optimum is
         that of the program, negated after `maximize`.
+
+        Parameters
+        ----------
+        form : str
+            "diag" samples the constraints. For other solvers, "gram_pair" and "trace" write the
+            trigonometric ones as sparse equations between coefficients.
         """
+        if form != "diag":
+            return sparse_problem(self, form)
         with single_threaded():
             lowering = Lowering(self.size, self.constraints)
             lowering.minimise(self.objective, exported=True)

@@ -13,7 +13,7 @@ from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.curve import Curve, as_curve
 from pysosdt.polynomials.frames.bands import Band, folded, period
 from pysosdt.polynomials.frames.frame import Frame, for_matrices, point_frame
-from pysosdt.polynomials.frames.line import line_frame
+from pysosdt.polynomials.frames.line import falls_without_bound, line_frame
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
@@ -25,9 +25,9 @@ Envelope = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """F is semidefinite on the `frames` and the `bands`, given that the `zeros` and `signs` hold.
+    """F is semidefinite on the `frames` and the `bands`, given that the `zeros` vanish.
 
-    Those are coefficients that the form of the identity forces to be zero, or nonnegative.
+    Those are coefficients that no identity can have. It is `impossible` if a known one has the wrong sign.
     `multipliers` are the pairs (g, m) for which ``g m`` was taken off F, where g is zero on the region.
     """
 
@@ -36,7 +36,7 @@ class Claim:
     frames: list[Frame] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
     zeros: list[Affine] = field(default_factory=list)
-    signs: list[Affine] = field(default_factory=list)
+    impossible: bool = False
     multipliers: list[tuple[Any, Any]] = field(default_factory=list)
 
     def all_frames(self, piece_degree: int) -> list[Frame]:
@@ -70,9 +70,10 @@ def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: 
         zeros = [as_affine(p.coefficient(least)) for p in F.entries]
         F = F._map(lambda p: p.with_terms(p.exponents, p.coefficients * (p.exponents[:, 0] < least)))
         least -= 1
+    if any(falls_without_bound(F[k, k], *span) for k in range(F.shape[0]) for span in spans):
+        return Claim(F, impossible=True)
     frames = [
-        line_frame(F.entries, a, b, least) if a < b and least else point_frame([np.clip(0, a, b)])
-        for a, b in spans
+        line_frame(F, a, b, least) if a < b and least else point_frame([np.clip(0, a, b)]) for a, b in spans
     ]
     return Claim(F, hermitian, for_matrices(frames, F.shape[0], hermitian), zeros=zeros)
 

@@ -1,7 +1,6 @@
 """Choose the claims for a condition, by the kind of its polynomials."""
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from pysosdt.polynomials.curve import Curve
 from pysosdt.polynomials.frames.claims import Claim, Envelope, band_claim, line_claim, spans_of
 from pysosdt.polynomials.frames.frame import for_matrices, point_frame
 from pysosdt.polynomials.frames.space import space_claim
-from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claim
+from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claims
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.polynomial import Polynomial
 from pysosdt.polynomials.real import RealPolynomial
@@ -49,33 +48,28 @@ def claims_of(
             return [bounded_real_claim(e, bound, cell, _degree(degree, e)) for cell in cells]
         # The eigenvalues of this matrix are bound - |e| and bound + |e|.
         sides = [matrix([[bound + e.real, e.imag], [e.imag, bound - e.real]])]
-    return [claim for F in sides for claim in _claims(F, region, degree, envelope, new)]
-
-
-def _claims(
-    F: PolynomialMatrix,
-    region: Region | None,
-    degree: Any,
-    envelope: Envelope | None,
-    new: Callable[[int], Affine],
-) -> list[Claim]:
-    like, hermitian = F[0, 0], F.shape[0] > 1 and any(_is_complex(entry, region) for entry in F.entries)
+    like = sides[0][0, 0]
+    hermitian = condition.kind == "semidefinite" and any(_is_complex(p, region) for p in sides[0].entries)
     if isinstance(like, Affine):
-        constants = F._map(exponential_series([1]).constant)
-        return [Claim(constants, hermitian, for_matrices([point_frame([0])], F.shape[0], hermitian))]
+        F = sides[0]._map(exponential_series([1]).constant)
+        return [Claim(F, hermitian, for_matrices([point_frame([0])], F.shape[0], hermitian))]
     degree = _degree(degree, like)
     if isinstance(like, RealPolynomial):
-        families = reduce(
-            lambda p, q: p._aligned(q)[0] if p.degree >= q.degree else p._aligned(q)[1], F.entries
-        ).families
-        F = F._map(lambda p: p.converted(families))
-    if like.variables > 1:
-        build = space_claim if isinstance(like, RealPolynomial) else torus_claim
-        return [build(F, hermitian, cell, degree, new) for cell in _cells(like, region)]
-    spans = _spans(F.entries, region)
+        sides = [_in_one_basis(F) for F in sides]
+    if like.variables == 1:
+        spans = _spans(sides[0].entries, region)
+        if isinstance(like, RealPolynomial):
+            return [line_claim(F, hermitian, spans, degree) for F in sides]
+        return [band_claim(F, hermitian, spans, degree, envelope) for F in sides]
+    cells = _cells(like, region)
     if isinstance(like, RealPolynomial):
-        return [line_claim(F, hermitian, spans, degree)]
-    return [band_claim(F, hermitian, spans, degree, envelope)]
+        return [space_claim(F, hermitian, cell, degree, new) for F in sides for cell in cells]
+    return [claim for cell in cells for claim in torus_claims(sides, hermitian, cell, degree, new)]
+
+
+def _in_one_basis(F: PolynomialMatrix) -> PolynomialMatrix:
+    families = max(F.entries, key=lambda p: p.degree).families
+    return F._map(lambda p: p.converted(families))
 
 
 def vanishing(e: Any, region: Region | None) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Where a problem in several real variables lives. These are guesses, which affect only the conditioning."""
+"""Where a problem in several real variables lives: a box around its region, and its natural scale."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,9 @@ from pysosdt.polynomials.real import RealPolynomial
 
 
 def bounding_box(inequalities: Sequence[RealPolynomial], variables: int) -> np.ndarray:
-    """Return (variables, 2) ends, maybe infinite, from the linear, ellipsoidal and univariate inequalities.
+    """Return the (variables, 2) ends, maybe infinite, of a box that contains the region.
 
-    The polynomials are in powers.
+    It uses the linear, ellipsoidal and univariate inequalities. They are in powers.
     """
     box = np.tile([-np.inf, np.inf], (variables, 1))
 

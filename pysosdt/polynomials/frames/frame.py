@@ -96,13 +96,6 @@ def _on_the_diagonal(basis: Basis, size: int, points: np.ndarray) -> np.ndarray:
     return np.kron(np.eye(size), basis(points)[:, None, :])
 
 
-def spread_out(table: np.ndarray) -> np.ndarray:
-    """Choose as many rows of a tall table as it has columns, far from dependent (discrete Leja points)."""
-    orthonormal = scipy.linalg.qr(table, mode="economic", check_finite=False)[0]
-    places = scipy.linalg.lu(orthonormal, p_indices=True, check_finite=False)[0]
-    return np.flatnonzero(places < table.shape[1])
-
-
 def without(basis: Basis, multiples: np.ndarray, points: np.ndarray, masses: np.ndarray) -> Basis:
     """Return the part of an orthonormal basis that is orthogonal to functions in its span, given at the points.
 
@@ -112,10 +105,3 @@ def without(basis: Basis, multiples: np.ndarray, points: np.ndarray, masses: np.
     overlaps /= np.linalg.norm(overlaps, axis=1, keepdims=True)
     rest = scipy.linalg.null_space(overlaps, rcond=1e-9) if len(overlaps) else np.eye(overlaps.shape[1])
     return lambda x: basis(x) @ rest
-
-
-def region_masses(inequalities: Sequence[Weight], points: np.ndarray, outside: float) -> np.ndarray:
-    """Return masses of mean 1 that are `outside` times smaller off the region than on it."""
-    inside = np.all([np.ones(len(points), bool), *(g(*points.T) >= 0 for g in inequalities)], axis=0)
-    masses = np.where(inside, 1, outside)
-    return masses / masses.mean()

@@ -5,31 +5,41 @@ from collections.abc import Sequence
 import numpy as np
 
 from pysosdt.errors import InputError
+from pysosdt.polynomials.affine import as_affine
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.frames.chebyshev import algebraic_frame
 from pysosdt.polynomials.frames.frame import Frame
 from pysosdt.polynomials.frames.graded import graded_frame
+from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
 
 _FLAT = 100  # a range of sizes that Chebyshev nodes still serve
 _LARGEST = 1e280
+_ROUNDING = 1e-14
 
 
-def line_frame(entries: Sequence[RealPolynomial], start: float, stop: float, degree: int) -> Frame:
-    """Return a frame that suits the sizes of these polynomials, which share a family."""
-    family, bounded = entries[0].families[0], np.isfinite([start, stop]).all()
-    sizes = _term_sizes(entries, degree, bounded)
+def line_frame(F: PolynomialMatrix, start: float, stop: float, degree: int) -> Frame:
+    """Return a frame that suits the sizes of F's entries, which share a family."""
+    family, bounded = F[0, 0].families[0], np.isfinite([start, stop]).all()
+    sizes, free = _term_sizes(F.entries, degree, bounded)
     if bounded and len(sizes) == 1:
         return algebraic_frame(start, stop, degree)
     x = _candidates(family, sizes, start, stop, degree)
     with np.errstate(all="ignore"):
         table = abs(family.table(x, len(sizes) - 1))
-        envelope = sizes / sizes[0] @ table
-    finite = (envelope < _LARGEST) & (table.max(axis=0) < _LARGEST)
+        finite = (sizes @ table < _LARGEST) & (table.max(axis=0) < _LARGEST)
+    table = table[:, finite]
+    if free.any() and finite.any():
+        # The terms with unknowns must be large enough to make up for a known part that is negative.
+        zero, top = np.eye(1, F.columns[-1] + 1)[0], np.flatnonzero(free)[-1] + 1
+        deficit = np.max([-F[k, k].substitute(zero)(x[finite]).real for k in range(F.shape[0])], axis=0)
+        deficit -= _ROUNDING * sizes @ table
+        sizes[free] *= max(1, (deficit / (sizes[:top] @ table[:top])).max())
+    envelope = sizes @ table
     if finite.all() and bounded and envelope.max() < _FLAT * envelope.min():
         return algebraic_frame(start, stop, degree)
     if finite.all() or (not bounded and finite.sum() > 4 * degree):
-        frame = graded_frame(start, stop, degree, x[finite], envelope[finite] / envelope[finite].min())
+        frame = graded_frame(start, stop, degree, x[finite], envelope / envelope.min())
         # The node at the far end stands for infinity. If others crowd it, they wanted to lie beyond.
         reach = abs(family.offset + family.scale * frame.nodes[:, 0])
         if finite.all() or (reach > 0.7 * abs(family.offset + family.scale * x[~finite]).min()).sum() <= 2:
@@ -37,10 +47,22 @@ def line_frame(entries: Sequence[RealPolynomial], start: float, stop: float, deg
     raise InputError(f"a polynomial of degree {degree} overflows on this interval; scale its variable")
 
 
-def _term_sizes(entries: Sequence[RealPolynomial], degree: int, bounded: bool) -> np.ndarray:
+def falls_without_bound(p: RealPolynomial, start: float, stop: float) -> bool:
+    """Whether the leading term is known, and negative towards an infinite end."""
+    if not p.degree or not (leading := as_affine(p.coefficients)[-1]).known:
+        return False
+    family = p.families[0]
+    sign = np.sign(leading.matrix[0, 0].real) * family.leading_sign(p.degree)
+    return bool((np.isinf(stop) and sign < 0) or (np.isinf(start) and sign * (-1) ** p.degree < 0))
+
+
+def _term_sizes(
+    entries: Sequence[RealPolynomial], degree: int, bounded: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """Guess the size of each coefficient: its known part, or else what the known ones beside it suggest.
 
-    On a bounded interval, terms above the last known one are left out, which can only be stricter.
+    Also return which hold unknowns. On a bounded interval, terms above the last known one are left
+    out, which can only be stricter.
     """
     norms = entries[0].families[0].norms(degree)
     known, free = np.zeros(degree + 1), np.zeros(degree + 1, bool)
@@ -53,7 +75,8 @@ def _term_sizes(entries: Sequence[RealPolynomial], degree: int, bounded: bool) -
     guide = np.flatnonzero(fixed if fixed.any() else known)
     guess = np.exp(np.interp(np.arange(degree + 1), guide, np.log(known[guide]))) if len(guide) else 1
     sizes = np.maximum(known, guess) / norms
-    return sizes[: np.flatnonzero(known).max(initial=0) + 1] if bounded else sizes
+    count = np.flatnonzero(known).max(initial=0) + 1 if bounded else degree + 1
+    return sizes[:count], free[:count]
 
 
 def _candidates(family: Family, sizes: np.ndarray, start: float, stop: float, degree: int) -> np.ndarray:

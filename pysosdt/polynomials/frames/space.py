@@ -15,18 +15,17 @@ from pysosdt.polynomials.frames.frame import (
     Basis,
     for_matrices,
     orthonormalised,
-    region_masses,
     sampled,
-    spread_out,
     without,
 )
 from pysosdt.polynomials.frames.support import pruned
+from pysosdt.polynomials.frames.sampling import outside_mass, spread_out, weighted_points
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.polynomial import unique_rows
 from pysosdt.polynomials.real import RealPolynomial, product_table, total_degree
 from pysosdt.polynomials.regions import split_equations
 
-_OUTSIDE = 1e-2  # the mass off the region, within its box
+_OUTSIDE = 1e-4  # the mass off the region, within its box
 _WIDE = 1e6  # a growth of the polynomial over the box, beyond which the box counts as unbounded
 
 
@@ -67,17 +66,22 @@ def space_claim(
         *_strengthened(inequalities, degree),
     ]
     bases = [total_degree(variables, (degree - g.degree) // 2) for g in weights]
-    span, zeros, signs = total_degree(variables, degree), [], []
+    span, zeros, impossible = total_degree(variables, degree), [], False
     if not chart.bounded and not equations:
         F = F._map(lambda p: p.converted(powers))
         bases, span, forced = pruned(np.vstack([p.exponents for p in F.entries]), weights, bases)
-        F, zeros, signs = _restricted(F, span, forced)
-    if not len(span):
-        return Claim(F, zeros=zeros)
+        F, zeros, impossible = _restricted(F, span, forced)
+    if impossible or not len(span):
+        return Claim(F, zeros=zeros, impossible=impossible)
 
     points = chart.points(4 * len(span) + 200)
+    if chart.bounded:
+        points, masses = weighted_points(
+            inequalities, points, len(points) // 2, outside_mass(F.entries, _OUTSIDE)
+        )
     table = chart.basis(span)(points)
-    masses = region_masses(inequalities, points, _OUTSIDE) if chart.bounded else 1 / abs(table).sum(axis=1)
+    if not chart.bounded:
+        masses = 1 / abs(table).sum(axis=1)
     terms = []
     for g, exponents in zip(weights, bases, strict=True):
         if len(exponents):
@@ -92,7 +96,9 @@ def space_claim(
                 basis = without(basis, np.hstack(parts), points, own)
             terms.append((g, basis))
     frame = sampled(terms, points[spread_out(masses[:, None] * table)])
-    return Claim(F, hermitian, for_matrices([frame], F.shape[0], hermitian), [], zeros, signs, multipliers)
+    return Claim(
+        F, hermitian, for_matrices([frame], F.shape[0], hermitian), zeros=zeros, multipliers=multipliers
+    )
 
 
 def _chart(F: PolynomialMatrix, cell: list[RealPolynomial], degree: int) -> _Chart:
@@ -133,9 +139,9 @@ def _strengthened(inequalities: list[RealPolynomial], degree: int) -> list[RealP
 
 def _restricted(
     F: PolynomialMatrix, span: np.ndarray, forced: np.ndarray
-) -> tuple[PolynomialMatrix, list[Affine], list[Affine]]:
-    """Split off the coefficients outside the span, and list the known ones that have the wrong sign."""
-    zeros, signs, rows = [], [], [list(row) for row in F.rows]
+) -> tuple[PolynomialMatrix, list[Affine], bool]:
+    """Split off the coefficients outside the span, and say whether a known one has the wrong sign."""
+    zeros, impossible, rows = [], False, [list(row) for row in F.rows]
     for (i, j), p in zip(np.ndindex(F.shape), F.entries, strict=True):
         distinct, places = unique_rows(np.vstack([span, p.exponents]))
         sign = np.full(len(distinct), np.nan)
@@ -147,5 +153,5 @@ def _restricted(
         known = coefficients.matrix[:, [0]].toarray()[:, 0].real * (
             abs(coefficients.matrix[:, 1:]).sum(axis=1) == 0
         )
-        signs.append(as_affine(-np.ones(int((sign * known < 0).any() and i == j))))
-    return PolynomialMatrix(rows), zeros, signs
+        impossible |= i == j and bool((sign * known < 0).any())
+    return PolynomialMatrix(rows), zeros, impossible

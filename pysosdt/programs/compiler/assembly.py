@@ -27,8 +27,8 @@ class Outcome:
 class Assembly:
     """The problem ``(slack - samples' step) / scale = rows at the origin / scale``, the slacks in their cones.
 
-    The unknowns are ``origin + step``. With `normalise`, the scales and the cost are multiplied so
-    that the largest entries of b and c are 1; the cost is then ``unit * c'x + constant``.
+    The unknowns are ``origin + step``. With `normalise`, the scales, steps and cost are multiplied so
+    that the largest entries of b, c and each free column are about 1; the cost is then ``unit * c'x + constant``.
     """
 
     def __init__(
@@ -44,34 +44,39 @@ class Assembly:
             size = abs(b).max()
             b, self.divisors, self.scales = b / size, self.divisors * size, [s * size for s in self.scales]
         cost = lowering.cost.widened(self.count + 1).toarray()[0]
-        B, sizes = self._free_columns()
-        self.constant = float(cost @ origin)
-        self.unit = float(abs(cost[1:] / np.where(sizes, sizes, 1)).max(initial=0)) if normalise else 1.0
-        self.has_cost, self.unit = bool(cost[1:].any()), self.unit or 1.0
+        self.magnitudes = abs(_joined([rows.known for rows in self.rows])) / self.divisors
+        B, self.steps = self._free_columns(normalise)
+        self.constant, cost = float(cost @ origin), cost[1:] * self.steps
+        self.has_cost = bool(cost.any())
+        self.unit = float(abs(cost).max()) if normalise and self.has_cost else 1.0
         A = sp.hstack([B, self._cone_columns()], format="csc")
-        c = np.r_[cost[1:] / self.unit, np.zeros(A.shape[1] - self.count)]
-        self.problem = Problem(A, b, c, self._cones())
+        self.problem = Problem(A, b, np.pad(cost / self.unit, (0, A.shape[1] - self.count)), self._cones())
 
-    def _free_columns(self) -> tuple[sp.csc_array, np.ndarray]:
-        """Return the columns of the unknowns, and the largest entry of each."""
-        shape, spans = (self.count, self.bounds[-1]), list(map(slice, self.bounds, self.bounds[1:]))
+    def _free_columns(self, normalise: bool) -> tuple[sp.csc_array, np.ndarray]:
+        """Return the columns of the free variables, and how far the unknowns move when those move by 1."""
+        shape, steps = (self.count, self.bounds[-1]), np.ones(self.count)
         if not (shape[0] and shape[1]):
-            return sp.csc_array(shape[::-1]), np.zeros(self.count)
+            return sp.csc_array(shape[::-1]), steps
         if 4 * sum(rows.samples.size for rows in self.rows) > shape[0] * shape[1] - 100_000:
             dense = np.zeros(shape)
-            for rows, span in zip(self.rows, spans, strict=True):
+            for rows, first in zip(self.rows, self.bounds, strict=False):
                 samples = rows.samples if isinstance(rows.samples, np.ndarray) else rows.samples.toarray()
-                dense[rows.columns[1:] - 1, span] = samples[1:]
+                dense[rows.columns[1:] - 1, first : first + len(rows)] = samples[1:]
             dense /= -self.divisors
-            return sparse_from_dense(dense.T), magnitudes(dense, axis=1)
-        parts = []
-        for rows in self.rows:
-            part = sp.coo_array(sp.csr_array(rows.samples)[1:])
-            parts.append(
-                sp.coo_array((part.data, (part.col, rows.columns[1:][part.row] - 1)), (len(rows), self.count))
+            B, sizes = sparse_from_dense(dense.T), magnitudes(dense, axis=1)
+        else:
+            B = sp.csc_array(
+                sp.diags_array(-1 / self.divisors) @ sp.vstack(list(map(self._sparse, self.rows)))
             )
-        B = sp.csc_array(sp.diags_array(-1 / self.divisors) @ sp.vstack(parts))
-        return B, magnitudes(B, axis=0)
+            sizes = magnitudes(B, axis=0)
+        if normalise:
+            steps = np.ldexp(1.0, -np.frexp(sizes * np.sqrt(0.5))[1])
+            B.data *= steps.repeat(np.diff(B.indptr))
+        return B, steps
+
+    def _sparse(self, rows: Rows) -> sp.coo_array:
+        part = sp.coo_array(sp.csr_array(rows.samples)[1:])
+        return sp.coo_array((part.data, (part.col, rows.columns[1:][part.row] - 1)), (len(rows), self.count))
 
     def _cone_columns(self) -> sp.csc_array:
         """Each slack, and each entry of a diag block, stands in one row."""
@@ -101,7 +106,7 @@ class Assembly:
 
     def values(self, solution: Solution) -> np.ndarray:
         """Return ``(1, unknowns)``."""
-        return self.origin + np.r_[0, solution.x[: self.count].real]
+        return self.origin + np.r_[0, self.steps * solution.x[: self.count].real]
 
     def outcomes(self, solution: Solution) -> list[Outcome]:
         """Return the multipliers and Gram matrices."""

@@ -24,6 +24,7 @@ class Lowering:
     ) -> None:
         self.count, self.guess = count, guess
         self.rows: list[Rows] = []
+        self._sizes: dict[int, float] = {}
         self.cost, self.offset, self.rooted = as_affine(0), 0.0, False
         degree = piece_degree([band for c in constraints for claim in c.claims for band in claim.bands])
         for constraint in constraints:
@@ -56,6 +57,13 @@ class Lowering:
                 rows.columns = np.r_[rows.columns, self.count]
         self.rows.append(array_rows("l", self.cost + 1, None))
 
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        """Return values from an earlier solve, with the bounds on sums of squares in their new units."""
+        values = values.copy()
+        for column, size in self._sizes.items():
+            values[column] = size
+        return values
+
     def _new(self) -> Affine:
         self.count += 1
         return unknowns(self.count, (), None)
@@ -72,7 +80,7 @@ class Lowering:
                 if frames := claim.all_frames(degree):
                     found.append(claim_rows(claim, frames, constraint))
                 found += [_zero_rows(as_affine(concatenate(claim.zeros)), None)] if claim.zeros else []
-                found += [array_rows("l", as_affine(concatenate(claim.signs)), None)] if claim.signs else []
+                found += [_zero_rows(as_affine([1]), None)] if claim.impossible else []
             return found
         if isinstance(e, Cost):
             return [self._cost_rows(e, constraint)]
@@ -103,7 +111,7 @@ class Lowering:
             # |r|² <= size t  just if  |(t - size, 2 r)| <= t + size; best where size is about |r|
             t, size = self._new(), self._expected_norm(cost.squares)
             self.rows.append(_lorentz(t + size, concatenate([t - size, 2 * shortened(cost.squares)]), None))
-            total = total + size * t
+            total, self._sizes[self.count] = total + size * t, size
         return total
 
     def _expected_norm(self, vector: Affine) -> float:

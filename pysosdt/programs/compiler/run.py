@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic import Progress, Status, solve
+from pysosdt.conic import Progress, Solution, Status, solve
 from pysosdt.programs.compiler.assembly import Assembly, Outcome
 from pysosdt.programs.compiler.lowering import Lowering
 
 _ROUNDING = 2e-15  # a gap, on the scale of the data, that no iteration will reduce
 _INACCURATE = 1e-3
+_ZERO = 3  # an objective within this many gaps of zero cannot be told from it
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,16 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One solve. `objective`, `bound` and `gap` are those of a minimisation, in the caller's units."""
+    """One solve. `objective` and `bound` are those of a minimisation, in the caller's units."""
 
     status: Status
     values: np.ndarray
     outcomes: list[Outcome]
     objective: float
     bound: float
-    gap: float
     error: float
     iterations: int
-    interrupted: bool
+    final: bool  # a limit, a callback or the rounding of the data ended it: a second run would not help
 
 
 def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settings: Settings) -> Run:
@@ -47,26 +47,40 @@ def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settin
     watch = _Watch(lowering, assembly, settings)
     tol = min(settings.tol, _ROUNDING) if assembly.has_cost else settings.tol
     solution = solve(assembly.problem, tol=tol, callback=watch, **settings.engine)
-    status, outcomes = solution.status, assembly.outcomes(solution)
-    objective = bound = solution.objective
-    gap, limited = 0.0, watch.interrupted or solution.iterations >= settings.engine["max_iterations"]
+    outcomes, objective = assembly.outcomes(solution), solution.objective
+    limited = watch.interrupted or watch.signed or solution.iterations >= settings.engine["max_iterations"]
+    status, bound = solution.status, objective
     if np.isfinite(objective):
-        A, b, c = assembly.problem.A, assembly.problem.b, assembly.problem.c
-        x, y, free = solution.x.real, solution.y.real, slice(assembly.count)
-        # c'x - b'y = x'z + y'(A x - b) + u'(c - B'y), and no term may hide in another.
-        slack = c - A.T @ y
-        gap = abs(x[free.stop :] @ slack[free.stop :]) + abs(y @ (A @ x - b)) + abs(x[free] @ slack[free])
-        if solution.error <= settings.tol:
+        gap, rounding = _gap(assembly, solution)
+        objective, bound = watch.converted(objective), watch.converted(objective - gap - rounding)
+        limited |= gap < 5 * rounding and solution.error <= settings.tol
+        if not status.is_verdict:
+            bound = -np.inf
+        elif solution.error <= settings.tol and _is_known(objective, objective - bound, settings):
             status = Status.optimal
-        elif status == Status.optimal:
+        else:
             status = Status.inaccurate
-        objective, bound = watch.converted(objective), watch.converted(objective - gap)
-        gap, bound = objective - bound, bound if status.is_verdict or settings.sign_only else -np.inf
         if lowering.rooted:
             factor = 2 * np.sqrt(objective - lowering.offset)
             outcomes = [replace(outcome, multipliers=factor * outcome.multipliers) for outcome in outcomes]
     values = assembly.values(solution)
-    return Run(status, values, outcomes, objective, bound, gap, solution.error, solution.iterations, limited)
+    return Run(status, values, outcomes, objective, bound, solution.error, solution.iterations, limited)
+
+
+def _is_known(objective: float, gap: float, settings: Settings) -> bool:
+    """Whether the gap is within tol, and also leaves half the digits of an optimum that is not zero."""
+    size, gap = abs(objective), gap - settings.atol
+    return gap <= settings.tol * (size + 1) and (gap <= np.sqrt(settings.tol) * size or size <= _ZERO * gap)
+
+
+def _gap(assembly: Assembly, solution: Solution) -> tuple[float, float]:
+    """``c'x - b'y = x'z + y'(A x - b) + u'(c - B'y)``, with no term hiding in another, and the rounding of b."""
+    if not assembly.has_cost:
+        return 0.0, 0.0
+    problem, x, y, free = assembly.problem, solution.x.real, solution.y.real, assembly.count
+    z = (problem.c - problem.A.T @ y).real
+    terms = x[free:] @ z[free:], y @ (problem.A @ x - problem.b), abs(x[:free]) @ abs(z[:free])
+    return float(np.abs(terms).sum()), float(_ROUNDING * abs(y) @ assembly.magnitudes)
 
 
 class _Watch:
@@ -74,7 +88,7 @@ class _Watch:
 
     def __init__(self, lowering: Lowering, assembly: Assembly, settings: Settings) -> None:
         self.lowering, self.assembly, self.settings = lowering, assembly, settings
-        self.interrupted = False
+        self.interrupted = self.signed = False
 
     def converted(self, objective: float) -> float:
         cost = self.assembly.unit * objective + self.assembly.constant
@@ -95,6 +109,7 @@ class _Watch:
         )
         spread = self.converted(progress.objective + gap) - objective
         if settings.sign_only and max(spread, 100 * self.assembly.unit * residual) < 0.1 * abs(objective):
-            return residual < _INACCURATE
-        wanted = settings.tol * min(abs(objective), abs(objective - self.lowering.offset)) + settings.atol
+            self.signed = residual < _INACCURATE / 4
+            return self.signed
+        wanted = settings.tol / 2 * min(abs(objective), abs(objective - self.lowering.offset)) + settings.atol
         return max(residual, progress.gap) <= settings.tol / 4 and (spread <= wanted or gap <= _ROUNDING)

@@ -7,6 +7,8 @@ import scipy.sparse as sp
 
 from pysosdt.programs.compiler.rows import Rows
 
+_LEAST_SHARE = 1e-10
+
 
 def first_scales(all_rows: Sequence[Rows]) -> list[np.ndarray]:
     """The caller's scale, or else the larger of the known part and of what typical unknowns add.
@@ -24,6 +26,24 @@ def first_scales(all_rows: Sequence[Rows]) -> list[np.ndarray]:
         np.where(guess > 0, guess, typical) if rows.scales is None else rows.scales
         for rows, guess in zip(all_rows, guesses, strict=True)
     ]
+
+
+def observed_scales(
+    all_rows: Sequence[Rows], earlier: list[np.ndarray], values: np.ndarray
+) -> list[np.ndarray]:
+    """The size of the slacks at a nearly optimal point.
+
+    A slack that vanishes there says nothing, so each is at least the least share of its earlier scale
+    that a frame or a Lorentz cone has.
+    """
+    slacks = [rows.largest(abs(values[rows.columns] @ rows.samples)) for rows in all_rows]
+    shares = [
+        (new / old).max()
+        for rows, new, old in zip(all_rows, slacks, earlier, strict=True)
+        if rows.cone in ("q", "diag")
+    ]
+    least = max(min(shares, default=1.0), _LEAST_SHARE)
+    return [np.maximum(new, least * old) for new, old in zip(slacks, earlier, strict=True)]
 
 
 def _per_unit(rows: Rows, sizes: np.ndarray) -> np.ndarray:
