@@ -21,11 +21,12 @@ function [x, y, info] = sedumi(varargin)
 %   K.ycomplex list the complex blocks of K.s, entries of X and equations.
 %
 %   SEDUMI(A, B, C, K, PARS) reads these fields of PARS and ignores the rest:
-%     fid      0 for silence, or the file that gets the log (1)
-%     eps      the accuracy to reach (1e-8)
-%     bigeps   the accuracy below which the solve has failed (1e-3)
-%     maxiter  the most iterations (150)
-%     errors   1 to get the six DIMACS errors in INFO.err (0)
+%     fid        0 for silence, or the file that gets the log (1)
+%     eps        the accuracy to reach (1e-8)
+%     bigeps     the accuracy below which the solve has failed (1e-3)
+%     maxiter    the most iterations (150)
+%     errors     1 to get the six DIMACS errors in INFO.err (0)
+%     structure  0 to solve the problem as posed, with no search for structure (1)
 %
 %   SEDUMI(A, V), SEDUMI(A, V, K) and SEDUMI(A, V, K, PARS) find a feasible
 %   point. V is C if it has an entry for each variable, and otherwise B.

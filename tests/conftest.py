@@ -1,6 +1,7 @@
 """Seeded property tests, and the two ways in which tests reach Octave."""
 
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -28,6 +29,16 @@ def pytest_collection_modifyitems(items):
         fixtures = {"octave", "run_octave", "octave_prompt"} & set(getattr(item, "fixturenames", ()))
         if fixtures or "octave_session(" in examples or "run_script(" in examples:
             item.add_marker(pytest.mark.octave)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("octave") and not shutil.which("octave-cli"):
+        pytest.fail(
+            "Octave is missing; install it with: sudo apt install octave octave-signal "
+            '(or leave its tests out with -m "not octave")',
+            pytrace=False,
+        )
 
 
 @pytest.fixture(scope="session")

@@ -30,7 +30,7 @@ end
 if ~isstruct(pars) || ~isscalar(pars)
     error('pysosdt:input', 'sedumi: pars must be one struct, not a %s array', class(pars));
 end
-names = {'eps', 'bigeps', 'maxiter', 'errors'};
+names = {'eps', 'bigeps', 'maxiter', 'errors', 'structure'};
 for k = find(isfield(pars, names))
     known.(names{k}) = pars.(names{k});
 end

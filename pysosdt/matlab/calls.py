@@ -40,7 +40,8 @@ def sedumi(
     pars : dict or struct, optional
         ``fid``: 0 for silence, 1 (the default) or 2 for a log on stdout or stderr, or a text stream.
         ``eps`` (1e-8): the accuracy to reach. ``bigeps`` (1e-3): the accuracy below which the solve
-        has failed. ``maxiter`` (150). ``errors``: true to get ``info.err``. Other fields are ignored.
+        has failed. ``maxiter`` (150). ``errors``: true to get ``info.err``. ``structure`` (true): as
+        in `solve`. Other fields are ignored.
 
     Returns
     -------
@@ -77,6 +78,7 @@ def sedumi(
         problem,
         tol=options.eps,
         max_iterations=options.maxiter,
+        structure=options.structure,
         verbose=False if options.log is None else options.log,
     )
     info = sedumi_info(solution, options.eps, options.bigeps)

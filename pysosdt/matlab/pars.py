@@ -1,4 +1,4 @@
-"""SeDuMi's `pars`: the five fields that mean something to our engine."""
+"""SeDuMi's `pars`: the fields that mean something to our engine."""
 
 import io
 import math
@@ -21,6 +21,7 @@ class Pars:
     bigeps: float
     maxiter: int
     errors: bool
+    structure: bool
 
     @classmethod
     def parse(cls, pars: Any) -> "Pars":
@@ -32,6 +33,7 @@ class Pars:
             bigeps=_number(given.get("bigeps"), "bigeps", 1e-3),
             maxiter=math.ceil(min(max(_number(given.get("maxiter"), "maxiter", 150), 1), sys.maxsize)),
             errors=bool(_number(given.get("errors"), "errors", 0)),
+            structure=bool(_number(given.get("structure"), "structure", 1)),
         )
 
 

@@ -110,3 +110,8 @@ def error_of(octave, code):
     """Return the identifier and the message of the error that the code raises."""
     attempt = f"id = 'no error'; message = id; try, {code}; catch, [message, id] = lasterr(); end"
     return tuple(outputs(octave, attempt, "id message"))
+
+
+def magnitude(taps, start, stop):
+    """Return |H| on a dense grid between two frequencies, of which 1 is the Nyquist frequency."""
+    return abs(np.polyval(flat(taps), np.exp(1j * np.pi * np.linspace(start, stop, 20001))))

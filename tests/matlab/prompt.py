@@ -21,7 +21,7 @@ def wait_until(condition):
 class Prompt:
     def __init__(self, folder, temporary="tmp", **variables):
         self.temporary = folder / temporary
-        self.temporary.mkdir()
+        self.temporary.mkdir(exist_ok=True)
         environment = {
             **os.environ,
             "TMPDIR": str(self.temporary),

@@ -6,6 +6,8 @@ import shlex
 import signal
 import sys
 
+import numpy as np
+import psutil
 import pytest
 
 from pysosdt.errors import InputError
@@ -32,6 +34,7 @@ def octave_prompt(tmp_path):
     yield start
     for prompt in prompts:
         prompt.close()
+    for prompt in prompts:
         wait_until(prompt.left_nothing)
 
 
@@ -61,7 +64,6 @@ def test_one_private_worker_serves_the_whole_session(octave_prompt):
     for b, command in enumerate(["clear all", "clear functions", "fclose('all');", "cd /", "pause off"], 2):
         assert prompt.run(command) == ""
         assert_solves(prompt, b)
-    assert prompt.run("for k = 1:300, assert(eigK(k, struct('l', 1)), k); end") == ""
     assert prompt.workers() == workers
     assert not any(worker.net_connections("all") for worker in workers.values())
     (mailbox,) = prompt.temporary.iterdir()
@@ -73,6 +75,43 @@ def test_one_private_worker_serves_the_whole_session(octave_prompt):
     assert_solves(prompt, 9)
     prompt.send("exit")
     wait_until(prompt.left_nothing)
+
+
+def test_2000_calls_leak_nothing(octave_prompt):
+    prompt = octave_prompt()
+    loop = (
+        "for k = 1:{}, x = sedumi([1 1], k, [1 2], struct('l', 2), struct('fid', 0, 'eps', 1e-4));"
+        "assert(x(1), k, -1e-3); end"
+    )
+    assert prompt.run(loop.format(100)) == ""
+    workers = prompt.workers()
+    processes = [psutil.Process(prompt.process.pid), *workers.values()]
+    (mailbox,) = prompt.temporary.iterdir()
+
+    def usage():
+        wait_until(lambda: not any(mailbox.iterdir()))
+        # The least of several looks, since an idle worker opens a file now and then to poll.
+        looks = [[(p.memory_info().rss, p.num_fds(), p.num_threads()) for p in processes] for _ in range(50)]
+        return np.min(looks, axis=0)
+
+    before = usage()
+    assert prompt.run(loop.format(2000)) == ""
+    assert (usage() - before <= [2**21, 0, 0]).all()  # a kilobyte a call would show
+    assert prompt.workers() == workers and list(prompt.temporary.iterdir()) == [mailbox]
+
+
+def test_sessions_that_share_a_temporary_folder_get_their_own_answers(octave_prompt):
+    prompts = [octave_prompt() for _ in range(3)]
+    for first, prompt in zip((100, 200, 300), prompts, strict=True):
+        prompt.send(
+            f"for k = {first} + (1:40), x = sedumi([1 1], k, [1 2], struct('l', 2), {QUIET});"
+            "assert(x(1), k, 1e-4); end"
+        )
+    assert [prompt.run("disp(k)") for prompt in prompts] == ["140", "240", "340"]
+    assert len(list(prompts[0].temporary.iterdir())) == 3
+    prompts[0].process.kill()
+    wait_until(lambda: len(list(prompts[0].temporary.iterdir())) == 2)
+    assert_solves(prompts[1], 2)
 
 
 def test_ctrl_c_cancels_the_solve_and_keeps_the_worker(octave_prompt):
@@ -186,7 +225,8 @@ def handler(first, second=None, *, fs=2, phase="linear"):
 
 
 def test_name_value_pairs_become_keywords():
-    assert bind(handler, ["text", 2.0, "FS", 8.0]) == (["text", 2.0], {"fs": 8.0})
+    assert bind(handler, ["text", 2.0, "FS", 8.0]) == (["text"], {"second": 2.0, "fs": 8.0})
+    assert bind(handler, [1.0, np.zeros((0, 0)), "fs", np.zeros((0, 0))]) == ([1.0], {})
     assert bind(handler, [1.0, "phase", "minimum"]) == ([1.0], {"phase": "minimum"})
 
 
@@ -194,7 +234,7 @@ def test_name_value_pairs_become_keywords():
     ("given", "words"),
     [
         ([], "first is missing"),
-        ([1.0, "rate", 2.0], "'rate' is not the name of an option; the names are fs, phase"),
+        ([1.0, "rate", 2.0], "'rate' is not the name of an option; the names are second, fs, phase"),
         ([1.0, 2.0, 3.0], "argument 3 is not the name of an option"),
         ([1.0, "fs"], "'fs' has no value"),
     ],

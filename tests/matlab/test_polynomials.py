@@ -1,81 +1,122 @@
-"""The functions on polynomials, called from Octave."""
+"""Formulas, minima and interpolation, called from Octave."""
 
 import numpy as np
 import pytest
-from numpy.polynomial import chebyshev, hermite, hermite_e, laguerre, legendre
+from numpy.polynomial import polynomial
 
-from tests.matlab.checks import QUIET, error_of, flat, outputs
+from tests.matlab.checks import error_of, flat, outputs
 
-X = [3, -1, 2, 0.5]
-K = np.arange(4)
-SERIES = {
-    "'trigonometric'": lambda w: 2 * np.cos(np.outer(w, K)) @ X - X[0],
-    "'cosine'": lambda w: np.cos(np.outer(w, K)) @ X,
-    "'sine'": lambda w: np.sin(np.outer(w, K + 1)) @ X,
-    "'Chebyshev'": lambda t: chebyshev.chebval(t, X),
-    "'legendre'": lambda t: legendre.legval(t, X),
-    "'laguerre'": lambda t: laguerre.lagval(t, X),
-    "'hermite'": lambda t: hermite.hermval(t, X),
-    "{1, 0, 0:8}": lambda t: hermite_e.hermeval(t, X),
-}
-# basis, coefficients, interval, and the least value there
-MINIMA = [
-    ("trigonometric", "[0; 1i]", "[]", -2),  # 2 sin(w)
-    ("trigonometric", "[0; 1i]", "[-0.5 2]", 2 * np.sin(-0.5)),
-    ("cosine", "[0; 1; 1]", "[]", -9 / 8),
-    ("cosine", "[0; 1; 1]", "[0.2 1]", np.cos(1) + np.cos(2)),
-    ("hermite", "[0; 1; 1]", "[]", -9 / 4),  # 4 t² + 2 t - 2
-    ("laguerre", "[0; 0; 1]", "[0 Inf]", -1),  # t² / 2 - 2 t + 1
-    ("chebyshev", "[0; 0; 0; 1]", "[0.6 1]", 4 * 0.6**3 - 3 * 0.6),
-]
+VARIABLES = "[x, y] = pysosdt.indeterminates(2); t = pysosdt.indeterminates(1);"
 
 
-@pytest.mark.parametrize("basis", SERIES)
-def test_the_transforms_sample_the_series_and_recover_it(octave, basis):
-    code = f"""
-        [y, t] = pysosdt.forward_transform({basis}, {X});
-        x = pysosdt.inverse_transform({basis}, y);
-        V = pysosdt.forward_transform({basis}, eye(4), 'samples', 9);
-        I = pysosdt.inverse_transform({basis}, V, 'degree', {3 + (basis == "'sine'")})"""
-    y, t, x, V, identity = outputs(octave, code, "y t x V I")
-    np.testing.assert_allclose(y, [SERIES[basis](flat(t))], atol=1e-12)
-    np.testing.assert_allclose(x, [X], atol=1e-12)
-    np.testing.assert_allclose(identity, np.eye(4), atol=1e-12)
-    assert V.shape == (9, 4)
+@pytest.mark.parametrize(
+    ("arguments", "least", "points"),
+    [
+        ("'power', [1 -2 1]", 0, [[1]]),
+        ("'Power', [0; 0; -2; 0; 1]", -1, [[-1], [1]]),
+        ("'power', [0 0 1], 'on', [-3 -2; 1 Inf]", 1, [[1]]),
+        ("'chebyshev', [0 0 0 1], 'on', [0 1]", -1, [[0.5]]),
+        ("'laguerre', [0 0 1]", -1, [[2]]),
+        ("'cosine', [0 1 1], 'on', [0; pi]", -9 / 8, [[np.arccos(-0.25)]]),
+        ("'trigonometric', [1 1i]", -1, [[-np.pi / 2]]),  # 1 + 2 sin(w)
+        ("'power', [0 -4 1; -2 0 0; 1 0 0]", -5, [[1, 2]]),
+        ("'power', [0 1; -2 0], 'on', [0 1; 2 3]", 0, [[1, 2]]),
+        ("'cosine', [0 -1; -2 0]", -3, [[0, 0]]),
+        ("'trigonometric', [0 -1i 0; -1 0 -1; 0 1i 0]", -4, [[-np.pi / 2, 0]]),  # 2 sin(w1) - 2 cos(w2)
+        ("x^2 + y.^2 + 3, 'on', x >= 2", 7, [[2, 0]]),
+        ("(x - 1)^2 / 2 - -y, 'on', ~(y <= 1) & 4 >= x^2 + y^2 | y >= 3, 'degree', 2", 1, [[1, 1]]),
+        ("-cos(x - 1) - 2 * sin(x + y + 0.5)", -3, [[1, np.pi / 2 - 1.5]]),
+        ("cos(t), 'on', sin(t) >= 0.5", -(0.75**0.5), [[5 * np.pi / 6]]),
+    ],
+)
+def test_minimum(octave, arguments, least, points):
+    code = f"{VARIABLES} [value, points, info] = pysosdt.minimum({arguments})"
+    value, found, info = outputs(octave, code, "value points info")
+    assert value == pytest.approx(least, abs=1e-6) and info["tight"]
+    np.testing.assert_allclose(np.sort(np.atleast_2d(found), axis=0), points, atol=1e-4)
 
 
-@pytest.mark.parametrize(("basis", "x", "interval", "least"), MINIMA)
-def test_each_theorem_gives_a_problem_for_sedumi(octave, basis, x, interval, least):
-    code = f"""
-        x = {x}; [A, C] = pysosdt.nonnegative('{basis}', numel(x) - 1, {interval});
-        A = [eye(numel(x), 1), A{{:}}];
-        K = struct('f', 1, 'diag', {{C}}, 'ycomplex', {"2" if basis == "trigonometric" else "[]"});
-        t = sedumi(A, x, -eye(columns(A), 1), K, {QUIET})(1)"""
-    assert outputs(octave, code, "t")[0] == pytest.approx(least, abs=1e-6)
+def test_a_polynomial_without_a_minimum(octave):
+    code = "[value, points, info] = pysosdt.minimum('power', [0 1]); count = size(points)"
+    value, count, info = outputs(octave, code, "value count info")
+    assert (value, flat(count).tolist(), info["tight"]) == (-np.inf, [0, 1], 0)
 
 
-def test_spectral_factor_keeps_the_shape(octave):
-    row, column = outputs(
-        octave, "a = pysosdt.spectral_factor([5 2]); b = pysosdt.spectral_factor([5; 2i])", "a b"
+def test_a_long_sum_nests_no_deeper_than_octave_allows(octave):
+    code = f"{VARIABLES} p = 0; for k = 1:300, p = p + t; end; value = pysosdt.minimum(p, 'on', [-1 1])"
+    assert outputs(octave, code, "value")[0] == pytest.approx(-300)
+
+
+def test_a_formula_displays_as_what_it_stands_for(octave):
+    assert outputs(octave, f"{VARIABLES} shown = evalc('disp(2 * cos(x - y))')", "shown") == [
+        "2 cos(w1 - w2)\n"
+    ]
+
+
+def circle_values(x, w):
+    """Evaluate coefficients, of which the last axis is the degree."""
+    half = np.tensordot(np.exp(-1j * np.outer(w, np.arange(x.shape[-1]))), x, (1, -1))
+    return half + half.conj().mT - x[..., 0]
+
+
+@pytest.mark.parametrize(
+    "options", ["", ", 'cost', [2 0.5i]", ", 'cost', 2 + cos(t)", ", 'cost', cos(t) <= 0.9"]
+)
+def test_interpolation_on_the_circle(octave, options):
+    code = f"{VARIABLES} [r, info] = pysosdt.interpolate_nonnegative(5, [0.5; 2], [1 3] {options})"
+    r, info = outputs(octave, code, "r info")
+    assert r.shape == (1, 6) and info["status"] == "optimal"
+    np.testing.assert_allclose(flat(circle_values(r[None], [0.5, 2])), [1, 3], atol=1e-6)
+    w = np.linspace(-np.pi, np.pi, 40001)[:-1]
+    p = flat(circle_values(r[None], w)).real
+    weight = {"": 1, "]": 2 + np.sin(w), ")": 2 + np.cos(w), "9": 2 * np.pi * (np.cos(w) <= 0.9)}[
+        options[-1:]
+    ]
+    assert p.min() > -1e-7 and np.mean(weight * p) == pytest.approx(info["objective"], rel=1e-3)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_interpolation_of_matrices(octave, count):
+    values = np.array([[[2, 1j], [-1j, 1]], [[1, 0.5], [0.5, 3]]])[:count]
+    code = "V = cat(3, [2 1i; -1i 1], [1 0.5; 0.5 3]);"
+    code += f"X = pysosdt.interpolate_nonnegative(3, 1:{count}, V(:, :, 1:{count}))"
+    (X,) = outputs(octave, code, "X")
+    assert X.shape == (2, 2, 4)
+    np.testing.assert_allclose(circle_values(X, np.arange(count) + 1), values, atol=1e-6)
+
+
+@pytest.mark.parametrize(("axis", "unit"), [("real", 1), ("imaginary", 1j)])
+def test_interpolation_on_an_axis_gives_powers(octave, axis, unit):
+    options = f"'axis', '{axis}', 'derivatives', [0 0 1]"
+    (x,) = outputs(
+        octave, f"x = pysosdt.interpolate_nonnegative(5, {unit} * [0 2 2], [1 3 0], {options})", "x"
     )
-    np.testing.assert_allclose(row, [[2, 1]])
-    np.testing.assert_allclose(column, [[2], [1j]])
+    assert x.shape == (1, 6)
+    np.testing.assert_allclose(polynomial.polyval([0, 2 * unit], x[0]), [1, 3], atol=1e-6)
+    assert abs(polynomial.polyval(2 * unit, polynomial.polyder(x[0]))) < 1e-5
 
 
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        ("nonnegative('cosine')", "degree is missing"),
-        ("nonnegative('sine', 2)", "basis must be one of trigonometric, cosine, chebyshev"),
-        ("nonnegative('cosine', 2, [2 1])", "start must be less than stop"),
-        ("nonnegative('cosine', 2, 1)", "interval must be [start, stop]"),
-        ("nonnegative('cosine', 2, 'points', 9)", "'points' is not the name of an option"),
-        ("forward_transform('cosine', [])", "coefficients is empty"),
-        ("inverse_transform('cosine', 1:3, 'degree', 3)", "degree must be at most 2"),
-        ("spectral_factor([1 2])", "its spectrum is -3"),
-        ("spectral_factor([5 2], 1)", "at most 1 argument"),
+        ("minimum([1 2 3])", "or a basis and coefficients"),
+        ("minimum([1 2 3], 'on', [0 1])", "or a basis and coefficients"),
+        ("minimum(x, [0 1])", "or a basis and coefficients"),
+        ("minimum('cosine')", "coefficients are missing"),
+        ("minimum('taylor', 1:3)", "basis must be one of"),
+        ("minimum('trigonometric', [1i 1])", "must be real"),
+        ("minimum('trigonometric', eye(2))", "odd sides"),
+        ("minimum('power', 1:3, 'on', 1:3)", "rows [start, stop]"),
+        ("minimum(x >= 0)", "must be a polynomial"),
+        ("minimum(x, 'on', x > 0)", "strict inequalities"),
+        ("minimum(x, 'on', x & y)", "& does not apply"),
+        ("minimum(cos(x * y))", "linear combination"),
+        ("minimum(x + cos(x))", "cannot be combined"),
+        ("indeterminates(0)", "count must be a whole number >= 1"),
+        ("interpolate_nonnegative(3, [0 1], [1 -1])", "values(2) is not"),
+        ("interpolate_nonnegative(3, [0 1], [1 2 3])", "for each of 2 angles"),
     ],
 )
 def test_bad_input_is_named(octave, call, words):
-    identifier, message = error_of(octave, f"pysosdt.{call}")
+    identifier, message = error_of(octave, f"{VARIABLES} pysosdt.{call}")
     assert identifier == "pysosdt:input" and words in message

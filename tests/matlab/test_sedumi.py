@@ -51,6 +51,12 @@ def test_eps_zero_runs_until_progress_stops():
     assert info.r0 < 1e-9 and info.iter < 150 and info.feasratio >= 0.98
 
 
+def test_feasratio_warns_of_an_optimum_that_is_not_attained():
+    # X(1, 1) with X(1, 2) = 1 comes near 0 only as X(2, 2) grows without bound.
+    x, _, info = ps.sedumi([[0, 0.5, 0.5, 0]], 1, [1, 0, 0, 0], {"s": [2]}, QUIET)
+    assert x[3] > 1e3 and not (info.pinf or info.dinf) and info.feasratio < 0.9
+
+
 @pytest.mark.parametrize("maxiter", [0, 1, 2])
 def test_an_unfinished_solve_says_so(maxiter):
     x, y, info = ps.sedumi(*ALL_CONES, {"fid": 0, "maxiter": maxiter})

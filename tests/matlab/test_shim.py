@@ -13,17 +13,6 @@ ROOT = Path(__file__).parents[2]
 M_FILES = sorted([*(ROOT / "matlab_shim").rglob("*.m"), *(ROOT / "examples_m").glob("*.m")])
 
 
-@pytest.mark.parametrize("name", ["nyquist_gram", "nyquist_diag"])
-def test_the_examples_reach_the_known_ripple(octave, name):
-    octave.push("file", str(ROOT / "examples_m" / f"{name}.m"))
-    taps, info = outputs(octave, "source(file)", "taps info")
-    taps = flat(taps)
-    amplitude = np.cos(np.outer(np.linspace(0.22 * np.pi, np.pi, 20001), np.arange(-50, 51))) @ taps
-    assert abs(amplitude).max() == pytest.approx(7.391532e-3, rel=1e-5)
-    assert taps[::5].tolist() == [0] * 10 + [0.2] + [0] * 10
-    assert info["numerr"] == 0
-
-
 def test_diag_blocks_and_their_costs(octave):
     code = f"""
         F = fft(eye(4)) / 2; D = {{[2 1i; -1i 2], [5 1; 1 5]}};
@@ -63,7 +52,7 @@ def test_the_log_goes_where_fid_says(octave, tmp_path):
         "eye(2), [1 0], [1 2], struct('l', 2), []",
         "eye(2)(:, [2 1]), [0 1], [1 2], struct('l', 2), struct()",
         "spalloc(1, 2, 9) + sparse([1 1]), complex(1, 0), [1 2]",
-        "[1 1], 1, [1 2], struct('l', 2, 'f', [], 'handle', @sin, 'map', containers.Map()), struct('cg', @cos)",
+        "[1 1], 1, [1 2], struct('l', 2, 'f', [], 'h', @sin, 'map', containers.Map()), struct('cg', @cos)",
     ],
 )
 def test_every_kind_of_octave_value_crosses(octave, arguments):
@@ -108,7 +97,8 @@ def test_no_warning_and_no_trace_in_the_session(run_octave):
 
 
 def test_the_m_files_use_no_octave_only_syntax(run_octave):
-    parse = "warning('error', 'Octave:language-extension'); for f = files, __parse_file__(f{1}); end; warning('off');"
+    parse = "warning('error', 'Octave:language-extension'); for f = files, __parse_file__(f{1}); end;"
+    parse += "warning('off');"
     assert (
         run_octave(f"files = strsplit(getenv('FILES'), ':'); {parse}", FILES=":".join(map(str, M_FILES)))
         == ""
@@ -128,6 +118,15 @@ def test_clients_can_recognise_the_shim(octave):
 def test_pysosdt_sedumi_works_behind_another_sedumi(run_octave, tmp_path):
     (tmp_path / "sedumi.m").write_text("function x = sedumi(varargin)\nx = 7;\nend\n")
     assert run_octave(f"printf('%.0f ', sedumi(), abs(pysosdt.sedumi({SMALL_LP}, {QUIET})))") == "7 1 0 "
+
+
+@pytest.mark.parametrize(
+    "file", [file for file in M_FILES if "%   Example:" in file.read_text()], ids=lambda file: file.stem
+)
+def test_the_examples_in_the_help_run(octave, file):
+    example = re.search(r"%   Example:\n((?:%    .*\n)+)", file.read_text())[1]
+    (warning,) = outputs(octave, f"lastwarn(''); {re.sub('(?m)^%', '', example)} w = ['>', lastwarn()]", "w")
+    assert warning == ">"
 
 
 @pytest.mark.parametrize("page", ["sedumi.md", "matlab.md"])

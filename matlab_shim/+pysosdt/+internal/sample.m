@@ -3,26 +3,27 @@ function values = sample(handle, points)
 %   POINTS has a column for each argument. A function written for scalars may fail
 %   on columns, or misread them in an IF, so a few values are checked one by one.
 
-one_by_one = @(rows) arrayfun(@(k) at_point(handle, points, k), rows(:));
 count = numel(points{1});
-probes = unique(round(linspace(1, count, 9)));
-expected = one_by_one(probes);
+probes = round(linspace(1, count, min(count, 9)))';
+expected = one_by_one(handle, cellfun(@(column) column(probes), points, 'UniformOutput', false));
 try
     values = full(double(handle(points{:})));
-    agrees = isequal(size(values), [count, 1]) && all(abs(values(probes) - expected) <= 1e-12 * abs(expected));
+    found = values(probes);
+    same = found == expected | abs(found - expected) <= 1e-12 * abs(expected) | (isnan(found) & isnan(expected));
+    agrees = isequal(size(values), [count, 1]) && all(same);
 catch
     agrees = false;
 end
 if ~agrees
-    values = one_by_one(1:count);
+    values = one_by_one(handle, points);
 end
 end
 
-function value = at_point(handle, points, k)
-point = cellfun(@(column) column(k), points, 'UniformOutput', false);
-value = handle(point{:});
-if ~(isnumeric(value) || islogical(value)) || ~isscalar(value)
+function values = one_by_one(handle, points)
+values = arrayfun(handle, points{:}, 'UniformOutput', false);
+numbers = cellfun(@isnumeric, values) | cellfun('islogical', values);
+if ~all(numbers & cellfun('prodofsize', values) == 1)
     error('pysosdt:input', 'the function %s must give one number for each frequency', func2str(handle));
 end
-value = full(double(value));
+values = full(cellfun(@double, values));
 end

@@ -11,16 +11,18 @@ from pysosdt.errors import InputError
 def bind(handler: Callable[..., Any], given: list[Any]) -> tuple[list[Any], dict[str, Any]]:
     """Split `given` into positional arguments and options.
 
-    The options begin at the first text after the required arguments. Their names ignore case, and an
-    empty value leaves the default in place.
+    The options begin at the first text after the required arguments. Their names ignore case. An empty
+    value leaves the default in place.
     """
-    required, most, names = _parameters(handler)
+    required, optional, names = _parameters(handler)
     if len(given) < len(required):
         raise InputError(f"{required[len(given)]} is missing; the arguments begin with {', '.join(required)}")
-    count = len(required)
-    while count < len(given) and (most is None or (count < most and not isinstance(given[count], str))):
+    if optional is None:
+        return given, {}
+    count, most = len(required), len(required) + len(optional)
+    while count < min(len(given), most) and not isinstance(given[count], str):
         count += 1
-    pairs, options = given[count:], {}
+    pairs, options = given[count:], dict(zip(optional, given[len(required) : count], strict=False))
     for k in range(0, len(pairs), 2):
         name = pairs[k]
         if not names:
@@ -32,18 +34,18 @@ def bind(handler: Callable[..., Any], given: list[Any]) -> tuple[list[Any], dict
             )
         if k + 1 == len(pairs):
             raise InputError(f"the option {name!r} has no value")
-        if getattr(pairs[k + 1], "shape", None) != (0, 0):
-            options[names[name.lower()]] = pairs[k + 1]
-    return given[:count], options
+        options[names[name.lower()]] = pairs[k + 1]
+    return given[: len(required)], {k: v for k, v in options.items() if getattr(v, "shape", None) != (0, 0)}
 
 
 @functools.cache
-def _parameters(handler: Callable[..., Any]) -> tuple[list[str], int | None, dict[str, str]]:
-    """Return the required names, the most positional arguments (None: any number), and the options."""
+def _parameters(handler: Callable[..., Any]) -> tuple[list[str], list[str] | None, dict[str, str]]:
+    """Return the required names, those that may follow by position (None: any number), and the options."""
     parameters = inspect.signature(handler).parameters.values()
-    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    positional = [p for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD]
+    optional = [p.name for p in positional if p.default is not p.empty]
     return (
         [p.name for p in positional if p.default is p.empty],
-        None if any(p.kind == p.VAR_POSITIONAL for p in parameters) else len(positional),
-        {p.name.lower(): p.name for p in parameters if p.kind == p.KEYWORD_ONLY},
+        None if any(p.kind == p.VAR_POSITIONAL for p in parameters) else optional,
+        {p.name.lower(): p.name for p in parameters if p.default is not p.empty},
     )

@@ -3,6 +3,7 @@
 import _thread
 import contextlib
 import os
+import re
 import signal
 import threading
 import time
@@ -17,7 +18,7 @@ import numpy as np
 
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.matlab.bridge.arguments import bind
-from pysosdt.matlab.bridge.handlers import HANDLERS
+from pysosdt.matlab.bridge.handlers import find_handler
 from pysosdt.matlab.bridge.processes import remove_folder
 from pysosdt.matlab.bridge.values import read_variables, write_variables
 
@@ -78,7 +79,11 @@ class Mailbox:
             reply = self._file(number, "reply")
             try:
                 outputs = self._run(number)
-                notes = [str(note.message) for note in caught if issubclass(note.category, UserWarning)]
+                notes = [
+                    _in_host_terms(str(note.message))
+                    for note in caught
+                    if issubclass(note.category, UserWarning)
+                ]
                 write_variables(reply, outputs=outputs, **({"warnings": notes} if notes else {}))
             except Exception as error:
                 write_variables(reply, failure=_describe(error))
@@ -90,11 +95,9 @@ class Mailbox:
         self._current, self._questions = number, 0
         try:
             request = read_variables(self._file(number, "request"), partial(self._ask, number))
-            name = request["handler"]
-            if name not in HANDLERS:
-                raise InputError(f"{name} is not in this version of pysosdt; install the shim again")
-            positional, options = bind(HANDLERS[name], request["inputs"])
-            results = HANDLERS[name](*positional, **options)
+            handler = find_handler(request["handler"])
+            positional, options = bind(handler, request["inputs"])
+            results = handler(*positional, **options)
         finally:
             self._current, self._questions = outer
         return results if isinstance(results, tuple) else (results,)
@@ -155,5 +158,12 @@ def _describe(error: Exception) -> tuple[str, str]:
     """Return the identifier and the message of the error that the shim is to raise."""
     for kind, identifier in _IDENTIFIERS.items():
         if isinstance(error, kind):
-            return identifier, str(error) or kind.__name__
+            return identifier, _in_host_terms(str(error)) or kind.__name__
     return "pysosdt:internal", "".join(traceback.format_exception(error)).rstrip()
+
+
+def _in_host_terms(message: str) -> str:
+    """Count the items of a list argument from 1."""
+    return re.sub(
+        r"\b(bands|zones|constraints|values)\[(\d+)\]", lambda m: f"{m[1]}({int(m[2]) + 1})", message
+    )

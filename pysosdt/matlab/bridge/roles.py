@@ -70,8 +70,10 @@ def supervise(folder: Path, host: int) -> None:
 
 def serve(folder: Path, supervisor: int) -> None:
     """Answer requests until the supervisor ends."""
+    from pysosdt.matlab.bridge.handlers import find_handler
     from pysosdt.matlab.bridge.mailbox import Mailbox
 
+    find_handler("sedumi")  # a broken installation then fails here, where the host sees why
     mailbox = Mailbox(folder, watch(supervisor))
     print(READY, flush=True)
     mailbox.serve()

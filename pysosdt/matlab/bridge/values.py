@@ -7,7 +7,7 @@ Function handles and formulas travel in structs of one field too, and can make t
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -54,16 +54,32 @@ def write_variables(path: Path, **variables: Any) -> None:
         scipy.io.savemat(file, _pack(variables), long_field_names=True)
 
 
+def as_list(value: Any) -> Any:
+    """Make a row or a column 1-D, and leave any other value as it is."""
+    return value.ravel() if isinstance(value, np.ndarray) and value.size in value.shape else value
+
+
+def as_row(value: Any) -> np.ndarray:
+    """Mark numbers as a row for the host."""
+    return np.reshape([] if value is None else value, (1, -1))
+
+
+def details(result: Any, *left_out: str) -> dict[str, Any]:
+    """Return the public fields of a dataclass, for a struct."""
+    names = [field.name for field in fields(result) if not field.name.startswith("_")]
+    return {name: getattr(result, name) for name in names if name not in left_out}
+
+
 def _unpack(value: Any, ask: Ask) -> Any:
     if sp.issparse(value):
         return value
     if value.dtype.names == (_TEXT,):
         return value[_TEXT].item().astype(np.uint8).tobytes().decode(errors="surrogateescape")
     if value.dtype.names:
-        fields = {name: _unpack(value[name].item(), ask) for name in value.dtype.names}
-        if _HANDLE in fields:
-            return FunctionHandle(int(fields[_HANDLE]), ask)
-        return Formula(fields[_FORMULA]) if _FORMULA in fields else fields
+        struct = {name: _unpack(value[name].item(), ask) for name in value.dtype.names}
+        if _HANDLE in struct:
+            return FunctionHandle(int(struct[_HANDLE]), ask)
+        return Formula(struct[_FORMULA]) if _FORMULA in struct else struct
     if value.dtype.kind == "U":  # the handler's name, which is plain
         return str(value.item())
     if value.dtype == object:

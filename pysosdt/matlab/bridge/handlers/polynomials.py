@@ -1,80 +1,106 @@
-"""Handlers for the functions on polynomials. Each names its kind of series by a `basis`."""
+"""Handlers for formulas, minima and interpolation."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 
 import pysosdt as ps
-from pysosdt.conic.inputs import as_array
 from pysosdt.errors import InputError
-
-_WAVES = {"trigonometric": "DFT", "cosine": "DCT", "sine": "DST"}
-_FAMILIES = ("chebyshev", "legendre", "laguerre", "hermite")
-
-
-def _basis(value: Any, *names: str, recurrence: bool = True) -> Any:
-    """Return one of `names` in lower case, or the cell of a three-term recurrence."""
-    if isinstance(value, str) and value.lower() in names:
-        return value.lower()
-    if recurrence and isinstance(value, list) and len(value) == 3:
-        return value
-    raise InputError(f"basis must be one of {', '.join(names)}" + ", or {alpha, beta, gamma}" * recurrence)
+from pysosdt.matlab.bridge.formulas import build
+from pysosdt.matlab.bridge.handlers.transforms import FAMILIES, as_basis, as_columns
+from pysosdt.matlab.bridge.values import Formula, as_list, as_row, details
+from pysosdt.polynomials import Box, RealPolynomial, TrigPolynomial, cosine_series, exponential_series
+from pysosdt.polynomials.families import Family
+from pysosdt.transforms.checks import as_count
 
 
-def _nonnegative(basis: Any, degree: Any, interval: Any = None, *, samples: Any = None) -> tuple[Any, ...]:
-    basis = _basis(basis, "trigonometric", "cosine", *_FAMILIES)
-    ends = np.ravel([] if interval is None else interval)
-    if len(ends) not in (0, 2):
-        raise InputError("interval must be [start, stop]")
-    if basis == "trigonometric":
-        form = ps.transforms.nonnegative_trigonometric(degree, *ends, samples=samples)
-    elif basis == "cosine":
-        form = ps.transforms.nonnegative_cosine(degree, *ends, samples=samples)
+def _describe(formula: Formula) -> str:
+    return repr(build(formula))
+
+
+def _indeterminates(count: Any) -> list[Formula]:
+    return [Formula([count, k, ["indeterminate", 2]]) for k in range(as_count(count, "count", 1))]
+
+
+def _series(basis: Any, coefficients: Any) -> Any:
+    """Return the polynomial of an array that has one axis for each variable."""
+    basis = as_basis(basis, "trigonometric", "cosine", "power", *FAMILIES, recurrence=False)
+    if coefficients is None:
+        raise InputError(f"the coefficients are missing after {basis!r}")
+    x = as_columns(coefficients, "coefficients")[0]
+    x = x[:, 0] if x.shape[1:] == (1,) else x
+    if basis == "cosine":
+        return cosine_series(x)
+    if basis != "trigonometric":
+        exponents = np.indices(x.shape).reshape(x.ndim, -1).T
+        return RealPolynomial(exponents, x.ravel(), (Family(basis),) * x.ndim)
+    centred = np.r_[x[:0:-1].conj(), x] if x.ndim == 1 else x
+    if (
+        not all(side % 2 for side in centred.shape)
+        or abs(centred - np.flip(centred).conj()).max() > 1e-12 * abs(x).max()
+    ):
+        raise InputError(
+            "the first trigonometric coefficient must be real; in several variables the array must have "
+            "odd sides and be conjugate symmetric about its centre"
+        )
+    return exponential_series(centred, first=-(np.array(centred.shape) // 2)).real
+
+
+def _region(on: Any, variables: int) -> Any:
+    """Read a formula, or rows [start, stop]: the sides of a box, or in one variable a union."""
+    if on is None or isinstance(on, Formula):
+        return build(on)
+    if not isinstance(on, np.ndarray) or on.ndim != 2 or (on.size != 2 and on.shape[1] != 2):
+        raise InputError("on must be a region, such as p >= 0, or rows [start, stop]")
+    rows = on.reshape(-1, 2)
+    return reduce(or_, (ps.Interval(*row) for row in rows)) if variables == 1 else Box(*rows)
+
+
+def _minimum(p: Any, coefficients: Any = None, *, on: Any = None, degree: Any = None) -> tuple[Any, ...]:
+    if isinstance(p, Formula) == (coefficients is not None) and not isinstance(p, str):
+        raise InputError("give a polynomial, or a basis and coefficients, as in minimum('cosine', [0 1 1])")
+    p = build(p) if isinstance(p, Formula) else _series(p, coefficients)
+    result = ps.minimum(p, on=_region(on, p.variables), degree=as_list(degree))
+    return result.value, result.points, details(result, "value", "points") | {"degree": as_row(result.degree)}
+
+
+def _interpolate_nonnegative(
+    degree: Any, angles: Any, values: Any, cost: Any = None, *, derivatives: Any = 0, axis: Any = "circle"
+) -> tuple[Any, ...]:
+    values = np.asarray(values)
+    count = np.size(angles)
+    if values.size != count and values.ndim >= 2:  # matrices, of which the host drops a last axis of 1
+        values = np.moveaxis(np.atleast_3d(values), 2, 0)
+    result = ps.interpolate_nonnegative(
+        degree,
+        as_list(angles),
+        values.ravel() if values.size == count else values,
+        as_list(build(cost)),
+        derivatives=as_list(derivatives),
+        axis=axis,
+    )
+    p, size = result.polynomial, int(degree) + 1
+    rows = getattr(p, "rows", [[p]])
+    x = np.array([[_coefficients(entry, size) for entry in row] for row in rows])
+    return x[0] if len(x) == 1 else x, details(result, "polynomial")
+
+
+def _coefficients(p: Any, size: int) -> np.ndarray:
+    """List the coefficients of ``exp(-1j k w)``, or of the powers, for k from 0."""
+    if isinstance(p, TrigPolynomial):
+        x = p.centred()[p.degree :]
     else:
-        form = ps.transforms.nonnegative_real(degree, basis, *ends, samples=samples)
-    return form.A, form.C
-
-
-def _transform(basis: Any, degree: Any, samples: Any) -> Any:
-    if isinstance(basis, str) and basis in _WAVES:
-        return getattr(ps.transforms, _WAVES[basis])(degree, samples)
-    return ps.transforms.DPT(degree, basis, samples)
-
-
-def _columns(value: Any, name: str) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
-    """Return the series as columns, and a function that turns a result back if they were one row."""
-    array = np.atleast_2d(as_array(value, name))
-    if array.size == 0:
-        raise InputError(f"{name} is empty; it must hold one or more numbers")
-    if array.ndim == 2 and len(array) == 1 < array.size:
-        return array.T, lambda result: result.reshape(1, -1)
-    return array, lambda result: result
-
-
-def _forward_transform(basis: Any, coefficients: Any, *, samples: Any = None) -> tuple[Any, ...]:
-    basis = _basis(basis, *_WAVES, *_FAMILIES)
-    x, orient = _columns(coefficients, "coefficients")
-    transform = _transform(basis, len(x) - (basis != "sine"), samples)
-    return orient(transform.forward(x)), orient(transform.nodes)
-
-
-def _inverse_transform(basis: Any, values: Any, *, degree: Any = None) -> np.ndarray:
-    basis = _basis(basis, *_WAVES, *_FAMILIES)
-    y, orient = _columns(values, "values")
-    highest = (len(y) - 1) // 2 if basis == "trigonometric" else len(y) - (basis != "sine")
-    if isinstance(degree, float) and degree > highest:
-        raise InputError(f"degree must be at most {highest} for {len(y)} values, not {degree:g}")
-    return orient(_transform(basis, highest if degree is None else degree, len(y)).inverse(y))
-
-
-def _spectral_factor(r: Any) -> np.ndarray:
-    return _columns(r, "r")[1](ps.spectral_factor(r))
+        series = p.to_numpy() if isinstance(p, RealPolynomial) else p
+        x = series.convert(kind=np.polynomial.Polynomial).coef
+    return np.pad(x if x.imag.any() else x.real, (0, size - len(x)))
 
 
 HANDLERS: dict[str, Callable[..., Any]] = {
-    "nonnegative": _nonnegative,
-    "forward_transform": _forward_transform,
-    "inverse_transform": _inverse_transform,
-    "spectral_factor": _spectral_factor,
+    "describe": _describe,
+    "indeterminates": _indeterminates,
+    "minimum": _minimum,
+    "interpolate_nonnegative": _interpolate_nonnegative,
 }

@@ -9,11 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.matlab import calls, companions, dimacs, random_problems
+from pysosdt.matlab.bridge.values import as_row
 
 
 def _rows(struct: dict[str, Any], *names: str) -> dict[str, Any]:
     """Mark the fields that SeDuMi gives as rows."""
-    return {name: np.reshape(value, (1, -1)) if name in names else value for name, value in struct.items()}
+    return {name: as_row(value) if name in names else value for name, value in struct.items()}
 
 
 def _sedumi(*arguments: Any) -> tuple[Any, ...]:

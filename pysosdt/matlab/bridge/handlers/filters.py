@@ -1,0 +1,84 @@
+"""Handlers for the filter designers. Each takes its argument names from the Python function."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+import pysosdt as ps
+from pysosdt.errors import InputError
+from pysosdt.matlab.bridge.formulas import build
+from pysosdt.matlab.bridge.values import as_list, as_row, details
+from pysosdt.matlab.info import Struct
+
+
+def _struct_maker(kind: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a handler that checks the arguments of a class, and gives all of them back as a struct."""
+
+    @wraps(kind, updated=())
+    def make(*arguments: Any, **options: Any) -> dict[str, Any]:
+        given = signature(kind).bind(*arguments, **options)
+        given.apply_defaults()
+        _from_struct(kind, given.arguments)
+        return given.arguments
+
+    return make
+
+
+def _from_struct(kind: Callable[..., Any], struct: dict[str, Any]) -> Any:
+    return kind(**{name: build(value) if np.size(value) else None for name, value in struct.items()})
+
+
+def _items(value: Any) -> list[Any]:
+    """Flatten a struct, a struct array or a cell of them."""
+    return [item for part in value for item in _items(part)] if isinstance(value, list) else [value]
+
+
+def _list_of(kind: Callable[..., Any], value: Any, name: str) -> list[Any]:
+    items, names = _items(value), signature(kind).parameters.keys()
+    if not all(isinstance(item, dict) and item.keys() == names for item in items):
+        raise InputError(f"{name} must be structs from pysosdt.{name[:-1]}, joined by [ ]")
+    return [_from_struct(kind, item) for item in items]
+
+
+def _constraint(item: Any) -> Struct:
+    if not isinstance(item, dict) or "A" not in item or not item.keys() <= {"A", "lb", "ub"}:
+        raise InputError("constraints must be structs with the fields A, lb and ub, for lb <= A*h(:) <= ub")
+    return Struct({"lb": -np.inf, "ub": np.inf} | {k: v for k, v in item.items() if 0 not in np.shape(v)})
+
+
+def _argument(name: str, value: Any) -> Any:
+    if name == "bands":
+        return _list_of(ps.Band, value, name)
+    if name == "constraints":
+        return [_constraint(item) for item in _items(value)]
+    return as_list(value)
+
+
+def _designer(
+    design: Callable[..., Any], outputs: Callable[[Any], tuple[Any, dict[str, Any]]]
+) -> Callable[..., Any]:
+    """Return a handler that gives the filter's coefficients, and a struct of all else."""
+
+    @wraps(design)
+    def run(*arguments: Any, **options: Any) -> tuple[Any, dict[str, Any]]:
+        given = signature(design).bind(*arguments, **options).arguments
+        result = design(**{name: _argument(name, value) for name, value in given.items()})
+        coefficients, more = outputs(result)
+        info = details(result, "taps", "sos", "zpk", "ba") | {"margins": as_row(result.margins)}
+        return coefficients, info | more | {"report": str(result)}
+
+    return run
+
+
+def _taps(result: Any) -> tuple[np.ndarray, dict[str, Any]]:
+    return np.atleast_2d(result.taps), {}
+
+
+HANDLERS: dict[str, Callable[..., Any]] = {
+    "band": _struct_maker(ps.Band),
+    "design_fir": _designer(ps.design_fir, _taps),
+    "shortest_fir": _designer(ps.shortest_fir, _taps),
+}

@@ -1,0 +1,80 @@
+"""Handlers for the transforms and representations. Each names its kind of series by a `basis`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import pysosdt as ps
+from pysosdt.conic.inputs import as_array
+from pysosdt.errors import InputError
+
+_WAVES = {"trigonometric": "DFT", "cosine": "DCT", "sine": "DST"}
+FAMILIES = ("chebyshev", "legendre", "laguerre", "hermite")
+
+
+def as_basis(value: Any, *names: str, recurrence: bool = True) -> Any:
+    """Return one of `names` in lower case, or the cell of a three-term recurrence."""
+    if isinstance(value, str) and value.lower() in names:
+        return value.lower()
+    if recurrence and isinstance(value, list) and len(value) == 3:
+        return value
+    raise InputError(f"basis must be one of {', '.join(names)}" + ", or {alpha, beta, gamma}" * recurrence)
+
+
+def _nonnegative(basis: Any, degree: Any, interval: Any = None, *, samples: Any = None) -> tuple[Any, ...]:
+    basis = as_basis(basis, "trigonometric", "cosine", *FAMILIES)
+    ends = np.ravel([] if interval is None else interval)
+    if len(ends) not in (0, 2):
+        raise InputError("interval must be [start, stop]")
+    if basis == "trigonometric":
+        form = ps.transforms.nonnegative_trigonometric(degree, *ends, samples=samples)
+    elif basis == "cosine":
+        form = ps.transforms.nonnegative_cosine(degree, *ends, samples=samples)
+    else:
+        form = ps.transforms.nonnegative_real(degree, basis, *ends, samples=samples)
+    return form.A, form.C
+
+
+def _transform(basis: Any, degree: Any, samples: Any) -> Any:
+    if isinstance(basis, str) and basis in _WAVES:
+        return getattr(ps.transforms, _WAVES[basis])(degree, samples)
+    return ps.transforms.DPT(degree, basis, samples)
+
+
+def as_columns(value: Any, name: str) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """Return the series as columns, and a function that turns a result back if they were one row."""
+    array = np.atleast_2d(as_array(value, name))
+    if array.size == 0:
+        raise InputError(f"{name} is empty; it must hold one or more numbers")
+    if array.ndim == 2 and len(array) == 1 < array.size:
+        return array.T, lambda result: result.reshape(1, -1)
+    return array, lambda result: result
+
+
+def _forward_transform(basis: Any, coefficients: Any, *, samples: Any = None) -> tuple[Any, ...]:
+    basis = as_basis(basis, *_WAVES, *FAMILIES)
+    x, orient = as_columns(coefficients, "coefficients")
+    transform = _transform(basis, len(x) - (basis != "sine"), samples)
+    return orient(transform.forward(x)), orient(transform.nodes)
+
+
+def _inverse_transform(basis: Any, values: Any, *, degree: Any = None) -> np.ndarray:
+    basis = as_basis(basis, *_WAVES, *FAMILIES)
+    y, orient = as_columns(values, "values")
+    highest = (len(y) - 1) // 2 if basis == "trigonometric" else len(y) - (basis != "sine")
+    if isinstance(degree, float) and degree > highest:
+        raise InputError(f"degree must be at most {highest} for {len(y)} values, not {degree:g}")
+    return orient(_transform(basis, highest if degree is None else degree, len(y)).inverse(y))
+
+
+def _spectral_factor(r: Any) -> np.ndarray:
+    return as_columns(r, "r")[1](ps.spectral_factor(r))
+
+
+HANDLERS: dict[str, Callable[..., Any]] = {
+    "nonnegative": _nonnegative,
+    "forward_transform": _forward_transform,
+    "inverse_transform": _inverse_transform,
+    "spectral_factor": _spectral_factor,
+}
