@@ -18,17 +18,23 @@ _LIGHTEST = 1e-5  # the weight of a point, relative to the heaviest, below which
 _MOST = 200
 
 
-def atoms(cell: Cell, dual: Any, degree: Any) -> np.ndarray:
-    """Return the points over which the dual of a relaxation of this degree averages, if it does."""
+def atoms(cell: Cell, dual: Any, degree: Any) -> tuple[np.ndarray, bool]:
+    """Return the points over which the dual of a relaxation seems to average, and whether those are all.
+
+    They are if a basis of one degree more finds no further rank (Curto and Fialkow).
+    """
     if cell.periodic:
         points, weights = _symmetrised(cell, dual.points, dual.weights)
-        k = np.indices(np.maximum(degree, 1)).reshape(len(degree), -1)
-        return np.angle(_eigenvalues(np.exp(1j * points @ k), weights, np.exp(1j * points)))
-    points = dual.points
-    low, high = points.min(axis=0), points.max(axis=0)
-    families = tuple(Family.on("chebyshev", a, b if b > a else a + 1) for a, b in zip(low, high, strict=True))
-    basis = product_table(families, total_degree(len(low), max(degree // 2 - 1, 0)), points).T
-    return _eigenvalues(basis, dual.weights, points).real
+        k = np.indices(degree + 1).reshape(len(degree), -1).T
+        coordinates, basis, lower = np.exp(1j * points), np.exp(1j * points @ k.T), (k < np.maximum(degree, 1)).all(axis=1)
+    else:
+        coordinates, weights = dual.points, dual.weights
+        sides = zip(coordinates.min(axis=0), coordinates.max(axis=0), strict=True)
+        families = tuple(Family.on("chebyshev", a, b if b > a else a + 1) for a, b in sides)
+        k = total_degree(len(families), degree // 2)
+        basis, lower = product_table(families, k, coordinates).T, k.sum(axis=1) < max(degree // 2, 1)
+    found = _eigenvalues(_whitened(basis[:, lower], weights), weights, coordinates)
+    return np.angle(found) if cell.periodic else found.real, _whitened(basis, weights).shape[1] == len(found)
 
 
 def _symmetrised(cell: Cell, points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -39,7 +45,8 @@ def _symmetrised(cell: Cell, points: np.ndarray, weights: np.ndarray) -> tuple[n
     return np.vstack([points * signs for signs in group]), np.tile(weights, len(group))
 
 
-def _eigenvalues(basis: np.ndarray, weights: np.ndarray, coordinates: np.ndarray) -> np.ndarray:
+def _whitened(basis: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return as many combinations b of the basis as can have ``L(b b') = I``."""
     # L(b b') has a low rank, so its product with a few random vectors spans its range.
     rng, adjoint = np.random.default_rng(0), basis.conj().T
     for columns in (16, _MOST):
@@ -49,8 +56,12 @@ def _eigenvalues(basis: np.ndarray, weights: np.ndarray, coordinates: np.ndarray
         kept = masses > _LIGHTEST * abs(masses).max()
         if not kept.all():
             break
-    b = reduced @ (vectors[:, kept] / np.sqrt(masses[kept]))
+    return reduced @ (vectors[:, kept] / np.sqrt(masses[kept]))
+
+
+def _eigenvalues(b: np.ndarray, weights: np.ndarray, coordinates: np.ndarray) -> np.ndarray:
     products = np.array([b.conj().T * (weights * x) @ b for x in coordinates.T])
-    mixture = np.tensordot(rng.normal(size=len(products)), products, 1)
+    # A random mixture of their Hermitian and skew parts has no repeated eigenvalue.
+    mixture = np.tensordot(np.random.default_rng(0).normal(size=(len(products), 2)) @ [1, 1j], products, 1)
     common = np.linalg.eigh(mixture + mixture.conj().T)[1]
     return np.sum(common.conj() * (products @ common), axis=1).T

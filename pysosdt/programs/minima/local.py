@@ -5,21 +5,22 @@ import scipy.optimize
 import scipy.spatial
 
 from pysosdt.polynomials import Polynomial
+from pysosdt.polynomials.polynomial import unique_rows
 from pysosdt.polynomials.regions import split_equations
-from pysosdt.programs.minima.accuracy import rounding, term_sum
+from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum
 from pysosdt.programs.minima.cell import Cell
 
 FEASIBLE = 1e-12  # the violation that a returned point may have
 _SAMPLES = 2000
-_FAR = 1e9  # where a descent on an unbounded region is given up
+_NEWTON_STEPS = 30  # a flat minimum takes many
+FAR = 1e9  # where a descent on an unbounded region is given up
 
 
 def starts(cell: Cell, count: int) -> np.ndarray:
     """Return up to `count` promising points: samples that lie below their neighbours, lowest first."""
     rng, shape = np.random.default_rng(0), (_SAMPLES if count > 4 else _SAMPLES // 8, len(cell.box))
     low, high = cell.box.T
-    # An open side is sampled at every scale from 0.1 to 100.
-    free = np.clip(0, low, high) + rng.normal(size=shape) * 10 ** rng.uniform(-1, 2, (shape[0], 1))
+    free = np.clip(0, low, high) + rng.normal(size=shape) * 10 ** rng.uniform(*_decades(cell), (shape[0], 1))
     points = np.where(np.isfinite(high - low), low + (high - low) * rng.random(shape), np.clip(free, low, high))
     points = np.unique(points, axis=0)
     violation = cell.violation(points)
@@ -29,77 +30,112 @@ def starts(cell: Cell, count: int) -> np.ndarray:
     return points[valleys][:count]
 
 
+def _decades(cell: Cell) -> tuple[float, float]:
+    """The scales at which to sample an open side: those at which one degree of a polynomial overtakes another."""
+    crossings = [-1.0, 1.0]
+    for f in () if cell.bounded else (cell.p, *cell.inequalities):
+        sizes = np.bincount(f.exponents.sum(axis=1), abs(f.coefficients), 1)
+        if len(k := np.flatnonzero(sizes)) > 1:
+            logs = np.log10(sizes[k])
+            crossings += [((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max(), ((logs[0] - logs[1:]) / (k[1:] - k[0])).min()]
+    return max(min(crossings), -6), min(max(crossings) + 1, 8)
+
+
 def descend(cell: Cell, points: np.ndarray) -> np.ndarray:
     """Move each point to a local minimum. Leave out those that end outside the cell."""
     # Two opposite inequalities would defeat the solver, so they go as one equation.
     kinds = zip(("eq", "ineq"), split_equations(cell.inequalities), strict=True)
-    p, constraints = _Smooth(cell.p), [_Smooth(g, kind) for kind, each in kinds for g in each if g.degree]
+    p, constraints = _Jet(cell.p), [_Jet(g, kind) for kind, each in kinds for g in each if g.degree]
     found = np.array([_descend(cell, p, constraints, x) for x in points if np.isfinite(x).all()])
     found = found.reshape(-1, cell.p.variables)
+    found = found[np.isfinite(found).all(axis=1)]
     return cell.wrapped(found[cell.violation(found) <= FEASIBLE])
 
 
-class _Smooth:
-    """A polynomial and its gradient, at one point. A constraint has a `kind`, as in SciPy."""
+class _Jet:
+    """A polynomial with its first two derivatives, at one point. A constraint has a `kind`, as in SciPy."""
 
     def __init__(self, p: Polynomial, kind: str = "") -> None:
-        self.p, self.kind = p, kind
-        self.slopes = [p.derivative(axis=axis) for axis in range(p.variables)]
+        self.p, self.kind, axes = p, kind, range(p.variables)
+        slopes = [p.derivative(axis=axis) for axis in axes]
+        parts = [p, *slopes, *(slope.derivative(axis=axis) for slope in slopes for axis in axes)]
+        exponents, columns = unique_rows(np.vstack([part.exponents for part in parts]))
+        self._basis, self._matrix = p.with_terms(exponents, np.ones(len(exponents))), np.zeros((len(parts), len(exponents)))
+        rows = np.repeat(np.arange(len(parts)), [len(part.exponents) for part in parts])
+        self._matrix[rows, columns] = np.concatenate([part.coefficients for part in parts])
+        self._place, self._values = b"", np.zeros(0)
 
-    def value(self, x: np.ndarray) -> float:
-        return float(self.p.sample(x[None])[0, 0])
-
-    def gradient(self, x: np.ndarray) -> np.ndarray:
-        return np.array([slope.sample(x[None])[0, 0] for slope in self.slopes])
+    def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        if x.tobytes() != self._place:
+            self._place, self._values = x.tobytes(), self._matrix @ self._basis.table(x[None])[:, 0]
+        return self._values[0], self._values[1 : len(x) + 1], self._values[len(x) + 1 :].reshape(len(x), -1)
 
     def size(self, x: np.ndarray, step: np.ndarray) -> float:
         """How much it may change within a step."""
-        around = x + np.vstack([np.diag(step), -np.diag(step)])
-        return float(abs(self.p(*around.T) - self.value(x)).max()) or 1.0
+        _, gradient, hessian = self(x)
+        return float(abs(gradient) @ step + step @ abs(hessian) @ step / 2) or 1.0
 
 
-def _descend(cell: Cell, p: _Smooth, constraints: list[_Smooth], x: np.ndarray) -> np.ndarray:
-    limits = np.clip(cell.box, -_FAR, _FAR) if not cell.periodic else np.tile([-_FAR, _FAR], (len(x), 1))
+def _descend(cell: Cell, p: _Jet, constraints: list[_Jet], x: np.ndarray) -> np.ndarray:
+    limits = np.tile([-FAR, FAR], (len(x), 1)) if cell.periodic else np.nan_to_num(cell.box, neginf=-FAR, posinf=FAR)
     x = np.clip(x, *limits.T)
     width = np.minimum(np.diff(cell.box).ravel(), np.inf if cell.periodic else 2 + 2 * abs(x))
     step = np.where(width > 0, width, 1) / (2 * max(cell.p.degree, 1))
-    # The second run starts afresh on a finer scale, which gains the last digits.
     for scale in (step, 1e-3 * step):
         x = _restored(constraints, _slsqp(p, constraints, x, scale, limits))
-    return x
+        polished = _restored(constraints, _newton(p, constraints, x, scale))
+        lower = p(polished)[0] <= p(x)[0] + rounding(p.p, x[None])[0]
+        if lower and np.isfinite(polished).all() and cell.violation(polished[None])[0] <= FEASIBLE:
+            return np.clip(polished, *limits.T)
+    return np.clip(x, *limits.T)
 
 
-def _slsqp(p: _Smooth, constraints: list[_Smooth], x: np.ndarray, step: np.ndarray, limits: np.ndarray) -> np.ndarray:
+def _slsqp(p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """Minimise over u, at ``x + step u``, with each function scaled to change by about 1 per unit."""
 
-    def scaled(f: _Smooth, offset: float = 0) -> dict:
+    def scaled(f: _Jet, offset: float = 0) -> dict:
         size = f.size(x, step)
-        return {
-            "fun": lambda u: (f.value(x + step * u) - offset) / size,
-            "jac": lambda u: f.gradient(x + step * u) * step / size,
-        }
+        return {"fun": lambda u: (f(x + step * u)[0] - offset) / size, "jac": lambda u: f(x + step * u)[1] * step / size}
 
-    noise = float(rounding(p.p, x[None])[0]) / p.size(x, step) / (4 * sum(p.p.degrees) + 8)
     u = scipy.optimize.minimize(
         x0=np.zeros(len(x)),
         method="SLSQP",
         bounds=(limits - x[:, None]) / step[:, None],
         constraints=[{"type": g.kind, **scaled(g)} for g in constraints],
-        options={"ftol": max(noise, 1e-14), "maxiter": 100},
-        **scaled(p, p.value(x)),
+        options={"ftol": 1e-12, "maxiter": 100},
+        **scaled(p, p(x)[0]),
     ).x
-    return np.clip(x + step * u, *limits.T) if np.isfinite(u).all() else x
+    return x + step * u if np.isfinite(u).all() else x
 
 
-def _restored(constraints: list[_Smooth], x: np.ndarray) -> np.ndarray:
-    """Take Newton steps onto the constraints that x breaks."""
-    for _ in range(8):
-        broken = [g for g in constraints if g.value(x) < 0 or g.kind == "eq"]
+def _newton(p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Gain the last digits from ``grad p = sum_k y_k grad g_k`` and ``g_k = 0``, for the active g_k."""
+    active = [g for g in constraints if g.kind == "eq" or g(x)[0] < 1e-7 * g.size(x, step)]
+    sizes, previous = np.array([f.size(x, step) for f in (p, *active)]), np.inf
+    for _ in range(_NEWTON_STEPS):
+        values, gradients, hessians = (np.array(part) for part in zip(*(f(x) for f in (p, *active)), strict=True))
+        gradients, hessians = gradients * step / sizes[:, None], hessians * np.outer(step, step) / sizes[:, None, None]
+        if not np.isfinite(hessians.sum() + gradients.sum() + values.sum()):
+            break
+        J = gradients[1:]
+        H = hessians[0] - np.tensordot(np.linalg.lstsq(J.T, gradients[0])[0], hessians[1:], 1)
+        matrix = np.block([[H, J.T], [J, np.zeros((len(J),) * 2)]])
+        u = -np.linalg.lstsq(matrix, np.r_[gradients[0], values[1:] / sizes[1:]], rcond=1e-12)[0][: len(x)]
+        if not 0 < abs(u).max() < previous:
+            break
+        x, previous = x + step * u, 0.95 * abs(u).max()
+    return x
+
+
+def _restored(constraints: list[_Jet], x: np.ndarray) -> np.ndarray:
+    """Take Newton steps onto the equations, and just inside the inequalities that x breaks."""
+    for _ in range(4):
+        broken = [g for g in constraints if g(x)[0] < 0 or (g.kind == "eq" and g(x)[0])]
         if not broken:
             break
-        wanted = [2e-16 * term_sum(g.p, x[None])[0] - g.value(x) for g in broken]
-        jacobian = np.array([g.gradient(x) for g in broken])
-        if not np.isfinite(jacobian.sum() + sum(wanted)):
+        wanted = np.array([EPS * term_sum(g.p, x[None])[0] * (g.kind != "eq") - g(x)[0] for g in broken])
+        jacobian = np.array([g(x)[1] for g in broken])
+        if not np.isfinite(jacobian.sum() + wanted.sum()):
             break
-        x = np.clip(x + np.linalg.lstsq(jacobian, np.array(wanted))[0], -_FAR, _FAR)
+        x = x + np.linalg.lstsq(jacobian, wanted)[0]
     return x

@@ -9,7 +9,7 @@ from pysosdt.programs.certificate import Part
 from pysosdt.programs.minima.accuracy import tolerance
 from pysosdt.programs.minima.atoms import atoms
 from pysosdt.programs.minima.cell import Cell
-from pysosdt.programs.minima.local import descend, starts
+from pysosdt.programs.minima.local import FAR, descend, starts
 from pysosdt.programs.minima.proof import lower_bound
 from pysosdt.programs.minima.relaxation import Relaxation, relaxations
 
@@ -49,27 +49,34 @@ def bracket(cell: Cell, degree: Any, ceiling: float) -> Bracket:
     if (np.diff(cell.box) < 0).any():
         return Bracket(cell, np.zeros((0, cell.p.variables)), np.inf)
     found = Bracket(cell, descend(cell, starts(cell, 1)))
+    if not cell.p.degree and len(found.points):
+        return Bracket(cell, found.points, float(cell.p(*found.points[0])), degree=0)
     for relaxation in relaxations(cell, degree):
-        _tighten(found, relaxation)
+        solved = _tighten(found, relaxation)
+        if found.bound == -np.inf and (abs(found.best) >= FAR).any():
+            break  # p falls as far as the search can follow it
+        if solved and not found.closed:
+            for rescaled in filter(None, map(relaxation.rescaled, found.best)):
+                _tighten(found, rescaled)
         if found.closed or found.bound > ceiling:
             break
     return found
 
 
-def _tighten(found: Bracket, relaxation: Relaxation) -> None:
+def _tighten(found: Bracket, relaxation: Relaxation) -> bool:
+    """Take what a relaxation gives for either side, and return whether it had a solution."""
     cell, p = found.cell, found.cell.p
     guess, accuracy = next(((p(*x), 0.02 * tolerance(p, x)) for x in found.best), (0.0, 0.0))
     # A descent on an unbounded region may have run off, and its value would swamp the program.
-    level, part = relaxation.solve(guess if cell.bounded else 0.0, accuracy if cell.bounded else 0.0)
+    level, part = relaxation.solve(*((guess, accuracy) if relaxation.cell.bounded else (0.0, 0.0)))
     if part is None:
         found.search()
         if level == np.inf and not len(found.points):
             found.bound = np.inf
-        return
-    guesses = cell.wrapped(atoms(cell, part.dual, relaxation.degree))
-    points = descend(cell, guesses[np.argsort(p(*guesses.T))[: 4 * _STARTS]])
-    found.points = np.vstack([found.points, points])
-    if not _confirmed(cell, guesses, points):
+        return False
+    guesses, complete = atoms(cell, part.dual, relaxation.degree)
+    found.points = np.vstack([found.points, descend(cell, guesses[np.argsort(p(*guesses.T))])])
+    if not (complete and relaxation.cell.bounded):
         found.search()
     bound = lower_bound(relaxation, level, part, found.best)
     if bound > found.bound:
@@ -79,13 +86,4 @@ def _tighten(found: Bracket, relaxation: Relaxation) -> None:
     # Rounding can hide that p falls slowly for ever, which a point below the bound gives away.
     if not cell.bounded and any(p(*x) < found.bound - tolerance(p, x) for x in found.best):
         found.bound, found.part, found.degree = -np.inf, None, None
-
-
-def _confirmed(cell: Cell, guesses: np.ndarray, points: np.ndarray) -> bool:
-    """Whether the dual's points are local minima already. If so it was exact, and has missed none."""
-    if not cell.bounded or not len(points):
-        return False
-    distances = abs(guesses[:, None] - points) / np.maximum(np.diff(cell.box).T, np.finfo(float).tiny)
-    if cell.periodic:
-        distances = abs(np.angle(np.exp(1j * (guesses[:, None] - points)))) / (2 * np.pi)
-    return bool((distances.max(axis=2).min(axis=1) < 1e-3 / max(cell.p.degree, 1)).all())
+    return True

@@ -18,6 +18,7 @@ from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum, tolerance
 from pysosdt.programs.minima.relaxation import Relaxation
 
 _EXACT = 256 * EPS  # a residual, relative to p, that counts as rounding
+_BETWEEN = 1e-10  # the same between the nodes, where interpolation magnifies it
 _STEPS = 40
 
 
@@ -29,7 +30,7 @@ def lower_bound(relaxation: Relaxation, level: float, part: Part, points: np.nda
         x, coefficients = _fourier(relaxation.degree) if cell.periodic else _chebyshev(cell.box, relaxation.degree)
         # No basis function exceeds 1 on the box.
         bound = level - float(abs(coefficients(identity.residual(x))).sum() + rounding(cell.p, x).max())
-    if cell.periodic or any(level - bound <= 0.1 * tolerance(cell.p, x) for x in points):
+    if any(level - bound <= 0.1 * tolerance(cell.p, x) for x in points):
         return bound
     return float(np.fmax(bound, identity.refined(part.dual.points, points)))
 
@@ -75,15 +76,17 @@ class _Identity:
     def refined(self, nodes: np.ndarray, points: np.ndarray) -> float:
         """Return the level once the identity holds to rounding, and -inf if it cannot be made to."""
         sizes = self.sizes(nodes)
-        # A level far below the values of p, as a solver finds where there is none, must not widen this.
-        scale = (self.multiplier(*nodes.T) * term_sum(self.p, nodes) / sizes).max()
+        # A level far below all known values, as a solver finds where there is none, must not widen this.
+        attained = any(abs(self.p(*x) - self.level) < 1e-3 * abs(self.level) for x in points)
+        terms = term_sum(self.p, nodes) + attained * abs(self.level)
+        scale = (self.multiplier(*nodes.T) * terms / sizes).max()
         self._newton(nodes, sizes, scale)
         fresh = np.random.default_rng(0).permuted(nodes, axis=0) * np.linspace(0.5, 1.5, len(nodes))[:, None]
-        error = max(abs(self.residual(nodes) / sizes).max(), abs(self.residual(fresh) / self.sizes(fresh)).max() / 64)
-        if not error <= _EXACT * scale:
+        there, error = (abs(self.residual(x) / self.sizes(x)).max() for x in (nodes, fresh))
+        if not (there <= _EXACT * scale and error <= _BETWEEN * scale):
             return -np.inf
         reach = (self.sizes(points) / self.multiplier(*points.T)).max(initial=0)
-        return self.level - 4 * max(error, EPS * scale) * reach
+        return self.level - 4 * max(there, error, EPS * scale) * reach
 
     def _newton(self, x: np.ndarray, sizes: np.ndarray, scale: float) -> None:
         """Take Levenberg-Marquardt steps in the factors, the level and the coefficients of each m."""

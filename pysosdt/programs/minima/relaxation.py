@@ -1,7 +1,7 @@
 """Sum-of-squares relaxations of a minimum, and the order in which to try them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 from typing import Any
 
@@ -9,8 +9,10 @@ import numpy as np
 
 from pysosdt.conic import Status
 from pysosdt.errors import InputError
-from pysosdt.polynomials import Polynomial, indeterminates
+from pysosdt.polynomials import Polynomial, RealPolynomial, indeterminates
+from pysosdt.polynomials.families import Family
 from pysosdt.programs.certificate import Part
+from pysosdt.programs.minima.accuracy import term_sum
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.program import Program
 
@@ -26,6 +28,18 @@ class Relaxation:
     cell: Cell
     degree: Any
     multiplier: Polynomial
+
+    def rescaled(self, point: np.ndarray) -> "Relaxation | None":
+        """Return the same relaxation, sampled on the scale of a point, if its scale is open to choice."""
+        p = self.cell.p
+        if self.cell.bounded or not isinstance(p, RealPolynomial):
+            return None
+        # Along each axis, the distance at which the terms have doubled.
+        steps, size = np.logspace(-9, 9, 73), term_sum(p, point[None])[0]
+        grown = [term_sum(p, abs(point) + np.outer(steps, axis)) > 2 * size for axis in np.eye(len(point))]
+        radii = np.maximum(abs(point), [steps[along.argmax()] if along.any() and size else 1 for along in grown])
+        families = tuple(Family("power", 0.0, 1 / radius) for radius in radii.tolist())
+        return replace(self, cell=Cell(p.converted(families), self.cell.atoms))
 
     def solve(self, guess: float, accuracy: float) -> tuple[float, Part | None]:
         """Return the level and its identity: no identity if the level is infinite."""
@@ -52,9 +66,16 @@ def relaxations(cell: Cell, degree: Any) -> Iterator[Relaxation]:
         # With no inequality, the highest terms of a sum of squares cannot cancel, so a higher degree is no use.
         if cell.bounded or cell.inequalities or n < least + 2:
             yield Relaxation(cell, n, one)
-        if not cell.bounded and (power := (n - cell.p.degree) // 2):
-            # A high enough power makes any positive definite form a sum of squares (Reznick).
-            yield Relaxation(cell, n, (1 + sum(x**2 for x in indeterminates(cell.p.variables))) ** power)
+        if cell.periodic:
+            continue
+        # A high enough power makes any positive definite form a sum of squares (Reznick).
+        power = (n - cell.p.degree) // 2
+        multiplier = (1 + sum(x**2 for x in indeterminates(cell.p.variables))) ** power
+        if power and not cell.bounded:
+            yield Relaxation(cell, n, multiplier)
+        # The values at the ends of a wide region can swamp a minimum that does not depend on it.
+        if cell.bounded and cell.inequalities:
+            yield Relaxation(Cell(cell.p, ()), n, multiplier)
 
 
 def _least_degree(cell: Cell) -> Any:

@@ -153,12 +153,16 @@ def _minimisers(p: Polynomial, brackets: list[Bracket]) -> np.ndarray:
     if not len(points):
         return points
     best = points[values.argmin()]
-    level = values.min() + 1e-4 * tolerance(p, best) + 2 * rounding(p, best[None])[0]
+    level = values.min() + 1e-4 * tolerance(p, best) + rounding(p, best[None])[0]
+
+    def low(x: np.ndarray) -> np.ndarray:
+        return p(*x.T) - rounding(p, x) <= level
+
     kept = best[None]
-    for x in points[np.argsort(values)][: np.sum(values <= level)]:
+    for x in (ranked := points[values.argsort()])[low(ranked)]:
         steps = np.angle(np.exp(1j * (kept - x))) if brackets[0].cell.periodic else kept - x
         between = (x + np.array([0.21, 0.43, 0.5, 0.62, 0.87])[:, None, None] * steps).reshape(-1, len(x))
         inside = np.any([found.cell.violation(between) <= 1e-9 for found in brackets], axis=0)
-        if not (inside & (p(*between.T) <= level)).reshape(5, -1).all(axis=0).any():
+        if not (inside & low(between)).reshape(5, -1).all(axis=0).any():
             kept = np.vstack([kept, x])
     return kept[np.lexsort(kept.round(5).T[::-1])]

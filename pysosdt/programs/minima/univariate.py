@@ -33,7 +33,7 @@ def minimum_on_line(p: Polynomial, spans: list[Span]) -> tuple[float, np.ndarray
         return -np.inf, np.zeros((0, 1)), False
     bound = min(piece.bound for group in groups for piece in group)
     x, values = _minimisers(p, groups)
-    return bound, x[:, None], bool(values.max() - bound <= tolerance(p, x[[values.argmax()]]))
+    return bound, x[:, None], bool(values.min() - bound <= tolerance(p, x[[values.argmin()]]))
 
 
 def _pieces(p: Polynomial, start: float, stop: float) -> list[_Piece]:
@@ -98,11 +98,10 @@ def _minimisers(p: Polynomial, groups: list[list[_Piece]]) -> tuple[np.ndarray, 
     x = np.concatenate([piece.x for group in groups for piece in group])
     values = np.concatenate([piece.values for group in groups for piece in group])
     interval = np.repeat(np.arange(len(groups)), [sum(len(piece.x) for piece in group) for group in groups])
-    if not _is_periodic(p):  # the values of a series carry the error of the largest in their piece
-        near = values <= values.min() + tolerance(p, x[[values.argmin()]])
-        values[near] = p(x[near])
-    best = x[[values.argmin()]]
-    low = values <= values.min() + 1e-5 * tolerance(p, best) + 2 * rounding(p, best[None])[0]
+    if isinstance(p, RealPolynomial):  # the values of a series carry the error of the largest in their piece
+        values = p(x)
+    best, errors = values.argmin(), rounding(p, x[:, None])
+    low = values - errors <= values[best] + errors[best] + 1e-5 * tolerance(p, x[[best]])
     stretch = np.cumsum(~low) + interval
     if _is_periodic(p) and x[-1] - x[0] >= 2 * np.pi - 1e-12:
         stretch[stretch == stretch[-1]] = stretch[0] if low[0] and low[-1] else stretch[-1]
