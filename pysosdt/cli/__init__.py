@@ -11,12 +11,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from pysosdt import __version__
-from pysosdt.cli import convert, install_shim, run, shim_path, solve
+from pysosdt.cli import convert, design, install_shim, run, shim_path, solve
 from pysosdt.cli.terminal import Exit, complain, discard_stdout
 from pysosdt.errors import InputError
 
 COMMANDS = {
     "solve": solve,
+    "design": design,
     "convert": convert,
     "run": run,
     "shim-path": shim_path,

@@ -1,6 +1,6 @@
 """Write a problem in another file format.
 
-An OUTPUT that ends in .dat-s or .sdpa is sparse SDPA, and one in .mat a MAT file. A further .gz compresses it.
+The suffix of OUTPUT decides: .mat for a MAT file, .dat-s or .sdpa for SDPA. A further .gz compresses it.
 """
 
 import argparse

@@ -126,7 +126,7 @@ class _Reader:
                 break
         self.fail("an entry must be five finite numbers: matrix, block, row, column and value")
 
-    def require(self, holds: np.ndarray, rule: str) -> None:
+    def require(self, holds: np.ndarray | np.bool, rule: str) -> None:
         if not holds.all():
             next(itertools.islice(self.lines(), int(holds.argmin()), None), None)
             self.fail(rule)

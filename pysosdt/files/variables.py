@@ -122,7 +122,9 @@ def expand_range(parts: np.ndarray, budget: Budget) -> np.ndarray:
 
 def struct_of_cells(fields: Workspace) -> Variable:
     """Interpret Octave's struct array, which keeps each field as a cell array. One element is a struct."""
-    columns = {name: field.read() if field.kind == CELL else [] for name, field in fields.items()}
+    columns: dict[str, list[Variable]] = {
+        name: field.read() if field.kind == CELL else [] for name, field in fields.items()
+    }
     if any(len(column) != 1 for column in columns.values()):
         return Variable("a struct array")
     return Variable(STRUCT, lambda: {name: column[0] for name, column in columns.items()})

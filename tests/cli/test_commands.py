@@ -1,7 +1,6 @@
 """The commands other than ``solve``."""
 
 import importlib.metadata
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -46,7 +45,7 @@ def test_help(command, cli):
 )
 def test_bad_input_is_one_line(arguments, cause, cli):
     done = cli(*arguments)
-    assert (done.status, done.out, done.err.count("\n"), os.listdir()) == (2, "", 1, [])
+    assert (done.status, done.out, done.err.count("\n"), list(Path().iterdir())) == (2, "", 1, [])
     assert cause in done.err
 
 

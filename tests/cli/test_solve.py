@@ -17,6 +17,10 @@ from tests.files.samples import DATA, disk_with_room_for, folder_of_plain_user
 REAL, DIAG, BAD = DATA / "real_v7.mat", DATA / "diag_v7.mat", DATA / "bad_nan.mat"
 
 
+def names_in(folder="."):
+    return [path.name for path in Path(folder).iterdir()]
+
+
 def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
@@ -98,7 +102,7 @@ def test_bad_input_is_one_line_before_any_solve(arguments, cause, cli):
     done = cli("solve", *arguments)
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert cause in done.err
-    assert not os.listdir()
+    assert not names_in()
 
 
 def test_the_input_is_never_replaced(cli):
@@ -122,7 +126,7 @@ def test_read_only_folder_is_reported_before_the_solve(cli):
 def test_a_full_disk_still_shows_the_answer(cli):
     with disk_with_room_for(100):
         done = cli("solve", REAL, "--json", "-o", "r.mat")
-    assert (done.status, strict_json(done.out)["status"], os.listdir()) == (2, "optimal", [])
+    assert (done.status, strict_json(done.out)["status"], names_in()) == (2, "optimal", [])
     assert "r.mat: cannot write it" in done.err
 
 
@@ -150,7 +154,7 @@ def test_several_files_show_progress_and_a_table(cli):
 
 
 def test_one_file_into_a_folder(cli):
-    assert (cli("solve", REAL, "-o", "out/").status, os.listdir("out")) == (0, ["real_v7.mat.result.mat"])
+    assert (cli("solve", REAL, "-o", "out/").status, names_in("out")) == (0, ["real_v7.mat.result.mat"])
 
 
 @pytest.mark.parametrize(("others", "first_sign"), [([], "dual objective"), ([REAL], "[1/2]")])
@@ -173,4 +177,4 @@ def test_a_reader_that_leaves(options, start, tmp_path):
     process = start("solve", REAL, *options, stdout=writer)
     os.close(writer)
     assert process.communicate(timeout=60)[1] == ""
-    assert (process.returncode, os.listdir(tmp_path)) == ((0, ["r.mat"]) if options else (141, []))
+    assert (process.returncode, names_in(tmp_path)) == ((0, ["r.mat"]) if options else (141, []))

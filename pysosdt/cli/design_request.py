@@ -1,0 +1,111 @@
+"""Turn the flags and the TOML file of ``pysosdt design`` into a call of a designer."""
+
+import argparse
+import tomllib
+from collections.abc import Collection
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.files.source import as_path, naming
+from pysosdt.filters import Band
+
+# The setting that chooses each designer, and the others that the designer takes.
+_DESIGNERS = {
+    "numtaps": ("design_fir", ("fs", "gaps", "phase", "norm", "symmetry", "nyquist", "delay", "constraint")),
+    "shortest": ("shortest_fir", ("fs", "gaps", "phase", "symmetry", "nyquist", "max_taps")),
+    "order": ("design_iir", ("fs", "gaps")),
+}
+_KEYS = (*_DESIGNERS, *dict.fromkeys(key for _, keys in _DESIGNERS.values() for key in keys), "band")
+_BAND_KEYS = ("gain", "weight", "lower", "upper")
+_LARGEST_FILE = 1 << 26
+
+
+def read(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
+    """Return the name of the designer and its arguments."""
+    settings = {} if arguments.file is None else _from_file(arguments.file)
+    flags = {key: value for key in _KEYS if (value := getattr(arguments, key, None)) is not None}
+    if "band" in flags:
+        flags["band"] = [_band_from_words(words) for words in flags["band"]]
+    if "order" in flags:
+        flags["order"] = _numbers(flags["order"], "--order")
+    if flags.keys() & _DESIGNERS.keys():
+        settings = {key: value for key, value in settings.items() if key not in _DESIGNERS}
+    settings |= flags
+    chosen = [key for key in _DESIGNERS if settings.get(key, False) is not False]
+    if len(chosen) != 1:
+        raise InputError("give exactly one of --numtaps, --shortest and --order, as a flag or in the file")
+    if not settings.get("band"):
+        raise InputError(
+            "give at least one band, as in --band 0 0.2 gain=1, or as a [[band]] table in the file"
+        )
+    name, allowed = _DESIGNERS[chosen[0]]
+    settings.pop("shortest", None)
+    if extra := settings.keys() - {*chosen, *allowed, "band"}:
+        raise InputError(f"{min(extra)} does not go with {chosen[0]}, which takes {', '.join(allowed)}")
+    return name, {key + "s" * (key in ("band", "constraint")): value for key, value in settings.items()}
+
+
+def _from_file(name: str) -> dict[str, Any]:
+    path = as_path(name)
+    with naming(path, "read"):
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+        if len(data) > _LARGEST_FILE:
+            raise InputError("it is too large for a filter's specification")
+        try:
+            settings = tomllib.loads(data.decode("utf-8-sig"))
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise InputError(f"it is not TOML: {error}") from None
+        _check_keys(settings, _KEYS, "the file")
+        if not isinstance(settings.get("shortest", False), bool):
+            raise InputError("shortest must be true or false")
+        if "band" in settings:
+            tables = _tables(settings, "band", ("start", "stop"), _BAND_KEYS)
+            settings["band"] = [Band(**table) for table in tables]
+        if "constraint" in settings:
+            tables = _tables(settings, "constraint", ("A",), ("lb", "ub"))
+            settings["constraint"] = [SimpleNamespace(**{"lb": -np.inf, "ub": np.inf, **t}) for t in tables]
+    return settings
+
+
+def _tables(
+    settings: dict[str, Any], name: str, needed: tuple[str, ...], optional: tuple[str, ...]
+) -> list[Any]:
+    tables = settings[name]
+    if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+        raise InputError(f"each {name} must be a table that starts with [[{name}]]")
+    for number, table in enumerate(tables, 1):
+        _check_keys(table, needed + optional, f"{name} {number}")
+        if missing := [key for key in needed if key not in table]:
+            raise InputError(f"{name} {number} needs {' and '.join(missing)}")
+    return tables
+
+
+def _check_keys(given: Collection[str], known: tuple[str, ...], place: str) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(f"{place} has the unknown key {key!r}; the keys are {', '.join(known)}")
+
+
+def _band_from_words(words: list[str]) -> Band:
+    pairs = [word.partition("=") for word in words[2:]]
+    if len(words) < 2 or not all(equals for _, equals, _ in pairs):
+        raise InputError(
+            f"--band takes START STOP KEY=VALUE ..., as in --band 0 0.2 gain=1, not {' '.join(words)!r}"
+        )
+    options = {key: _numbers(value, f"{key} of --band") for key, _, value in pairs}
+    _check_keys(options, _BAND_KEYS, "--band")
+    if len(options) < len(pairs):
+        raise InputError(f"--band repeats a key in {' '.join(words)!r}")
+    return Band(_numbers(words[0], "START of --band"), _numbers(words[1], "STOP of --band"), **options)
+
+
+def _numbers(text: str, name: str) -> Any:
+    try:
+        values = tuple(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {text!r}") from None
+    return values[0] if len(values) == 1 else values
