@@ -11,7 +11,7 @@ import pysosdt as ps
 
 
 def solve_with_csdp(problem: ps.Problem) -> tuple[float, float]:
-    """Return CSDP's objective ``c'x`` (NaN if it gives none) and its seconds, without our writing the file."""
+    """Return CSDP's objective ``c'x`` (NaN if it gives none) and the seconds that it ran."""
     if not shutil.which("csdp"):
         raise SystemExit("this benchmark needs CSDP: apt-get install coinor-csdp libopenblas0-pthread")
     with tempfile.TemporaryDirectory() as folder:

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.inputs import sparse_from_dense
+from pysosdt.conic.memory import require
 from pysosdt.conic.problem import Problem
 from pysosdt.errors import InputError
 
@@ -33,6 +34,7 @@ def expand_diag(problem: Problem) -> Problem:
     K, start = problem.K, problem.K.spans["diag"].start
     A, c, scomplex = [problem.A[:, :start]], [problem.c[:start]], list(K.scomplex)
     for k, C in enumerate(K.diag):
+        require(4 * C.nbytes * C.shape[1], f"expanding K.diag{{{k + 1}}}", "solve it as a diag block")
         # diag(C X C')[i] = sum over a, b of C[i, a] X[a, b] conj(C[i, b])
         samples = (C.conj()[:, :, None] * C[:, None, :]).reshape(len(C), -1)
         span = slice(start, start := start + len(C))

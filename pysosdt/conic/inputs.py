@@ -1,11 +1,13 @@
 """Turn what callers pass (lists, sparse matrices, MATLAB structs) into checked arrays."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 
 
@@ -29,6 +31,8 @@ def struct_fields(value: Any, name: str) -> dict[str, Any]:
 
 def as_array(value: Any, name: str) -> np.ndarray:
     """Return a dense, finite float64 or complex128 copy."""
+    if hasattr(value, "shape"):
+        require(16 * math.prod(value.shape), name, "check its size")
     try:
         array = np.asarray(value.toarray() if sp.issparse(value) else value)
     except (TypeError, ValueError):
@@ -66,6 +70,7 @@ def as_matrix(value: Any, name: str) -> sp.csc_array:
         raise InputError(f"{name} must be a matrix, not an array of {value.ndim} dimensions")
     if not sp.issparse(value):
         return sparse_from_dense(value)
+    require(16 * sum(value.shape), name, "check its size")
     try:
         matrix = sp.csc_array(value.astype(complex if value.dtype.kind == "c" else float))
         matrix.check_format()

@@ -6,7 +6,8 @@ It drives to zero, at one rate, the complementarity ``x's + tau kappa`` and the 
     rf = B'y - c_free tau         rg = c'x + c_free'u - b'y + kappa
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,7 +26,10 @@ _TOLERABLE = 20  # times that accuracy, beyond which the next factorisation is t
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """A point of the embedding. `theta` is the share of the first residuals that is left."""
+    """A point of the embedding. `theta` is the share of the first residuals that is left.
+
+    `rough` says that no factorisation gave the last step the accuracy that it needed.
+    """
 
     model: Model
     scaling: ProductScaling
@@ -35,6 +39,7 @@ class Iterate:
     kappa: float = 1.0
     theta: float = 1.0
     step: float = 0.0
+    rough: bool = False
 
     @cached_property
     def x(self) -> np.ndarray:
@@ -106,11 +111,11 @@ class _Linearisation:
         A dx + B du = -e rp,    A'dy + ds = -e rd,    B'dy = -e rf,    dx + ds = h - 2 t lam  (scaled).
 
     So b and c never enter: they would cancel against the iterate, and take its last digits along.
+    Only the final direction is refined, unless `careful` says that its parts need it too.
     """
 
-    def __init__(self, point: Iterate, factoriser: Factoriser, careful: bool) -> None:
-        self.point, self.lam, self.careful = point, point.scaling.lam, careful
-        self.equations = Equations(point.model, point.scaling, factoriser(point.scaling), _slack(point))
+    def __init__(self, point: Iterate, equations: Equations, careful: bool) -> None:
+        self.point, self.lam, self.equations, self.careful = point, point.scaling.lam, equations, careful
         self.rd = point.scaled_rd()
         self.rd_image = self.equations.image(self.rd)
         self.per_t = self._solve(1.0, -2 * self.lam, -2 * point.Ax)
@@ -155,8 +160,8 @@ def _reach(point: Iterate, step: _Step, least: float) -> float:
     return 1 / max(-least, -step.t, -step.dkappa / point.kappa, 1e-9)
 
 
-def _predict_and_correct(point: Iterate, factoriser: Factoriser, careful: bool) -> _Step:
-    scaling, newton = point.scaling, _Linearisation(point, factoriser, careful)
+def _predict_and_correct(point: Iterate, equations: Equations, careful: bool) -> _Step:
+    scaling, newton = point.scaling, _Linearisation(point, equations, careful)
     affine = newton.step(1.0, -scaling.lam, -point.tau * point.kappa, -point.Ax)
     least, greatest = scaling.extremes(affine.dx)  # and ds = -lam - dx
     sigma = (1 - min(_reach(point, affine, min(least, -1 - greatest)), 1)) ** 3
@@ -178,35 +183,47 @@ def _advance(point: Iterate, step: _Step) -> Iterate:
         point.kappa + length * step.dkappa,
         point.theta * (1 - length * step.eta),
         length,
+        rough=step.error > _TOLERABLE,
     )
 
 
-def iterates(model: Model) -> Iterator[Iterate]:
-    """Yield the start and then each iterate, until rounding allows no further step."""
-    point = Iterate(model, model.start, np.zeros(len(model.c_free)), np.zeros(len(model.b)))
-    yield point
-    factorisers = ladder(model)
-    factoriser, careful = next(factorisers), False
-    while True:
+class _Stepper:
+    """Finds each step with the cheapest means that are still accurate. It never goes back to cheaper ones."""
+
+    def __init__(self, factorisers: Iterator[Factoriser]) -> None:
+        self.factorisers, self.factoriser, self.careful = factorisers, next(factorisers), False
+
+    def step(self, point: Iterate) -> _Step:
         steps = []
         while True:
-            try:
-                steps.append(_predict_and_correct(point, factoriser, careful))
-            except np.linalg.LinAlgError:
-                pass
-            else:
+            with suppress(np.linalg.LinAlgError):
+                steps.append(self._attempt(point))
                 if steps[-1].error <= _TOLERABLE:
                     break
-            better = next(factorisers, None)
-            if better is None:
+            if (better := next(self.factorisers, None)) is None:
                 break
-            factoriser = better
+            self.factoriser = better
         if not steps:
-            return
-        step = min(steps, key=lambda step: step.error)
-        careful = careful or step.refinements > 1
+            raise np.linalg.LinAlgError("no factorisation gave a direction")
+        return min(steps, key=lambda step: step.error)
+
+    def _attempt(self, point: Iterate) -> _Step:
+        equations = Equations(point.model, point.scaling, self.factoriser(point.scaling), _slack(point))
+        step = _predict_and_correct(point, equations, self.careful)
+        if self.careful or step.refinements <= 1:
+            return step
+        self.careful = True  # or the change in tau, which comes from the unrefined parts, would be wrong
+        return _predict_and_correct(point, equations, self.careful)
+
+
+def iterates(model: Model, needy: Callable[[], bool]) -> Iterator[Iterate]:
+    """Yield the start and then each iterate, until rounding allows no step. `needy` goes to `ladder`."""
+    point = Iterate(model, model.start, np.zeros(len(model.c_free)), np.zeros(len(model.b)))
+    yield point
+    stepper = _Stepper(ladder(model, needy))
+    while True:
         try:
-            point = _advance(point, step)
+            point = _advance(point, stepper.step(point))
         except np.linalg.LinAlgError:
             return
         yield point

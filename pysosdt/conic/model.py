@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from pysosdt.conic.cones.base import Term
 from pysosdt.conic.cones.product import Product, ProductScaling
 from pysosdt.conic.form import Form
+from pysosdt.conic.memory import require_schur
 from pysosdt.conic.newton.groups import Groups
 from pysosdt.conic.triangular import cholesky
 
@@ -43,6 +44,8 @@ class Model:
     @cached_property
     def definite(self) -> np.ndarray:
         """Which rows lie in a group with a positive definite block. No other rows can depend on those."""
+        sizes = self.groups.sizes.astype(float)
+        require_schur(sizes @ sizes + len(self.b) * self.form.free, len(self.b))
         definite = np.zeros(len(self.b), dtype=bool)
         for rows, H in zip(self.groups.stacks, self.groups.assemble(self._first_terms), strict=True):
             definite[rows] = _definite(H)[:, None]

@@ -9,6 +9,7 @@ import numpy as np
 from pysosdt.conic.check import Check
 from pysosdt.conic.log import Log, Stream
 from pysosdt.conic.loop import iterates
+from pysosdt.conic.memory import require
 from pysosdt.conic.presolve import Presolved, presolve
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.solution import Progress, Solution, Status
@@ -53,7 +54,7 @@ def solve(
     Raises
     ------
     InputError
-        If an argument is invalid.
+        If an argument is invalid, or the solve cannot fit in memory.
 
     Examples
     --------
@@ -91,6 +92,7 @@ def solve(
         return Status.time_limit if seconds >= limit else None
 
     log.opening(problem)
+    _require_memory(problem)
     check = Check(problem)
     with single_threaded(), np.errstate(all="ignore"):
         answer = _answer(check, presolve(problem, bool(structure)), tol, log, report)
@@ -113,6 +115,13 @@ def solve(
     return solution
 
 
+def _require_memory(problem: Problem) -> None:
+    """An iteration holds some thirty vectors, each with every entry of every matrix."""
+    K = problem.K
+    entries = K.size + sum(K.s[k - 1] ** 2 for k in K.scomplex) + sum(C.shape[1] ** 2 for C in K.diag)
+    require(240 * entries, f"a problem with {entries} entries in its cones", "use smaller blocks")
+
+
 def _answer(
     check: Check,
     prepared: Presolved,
@@ -126,7 +135,7 @@ def _answer(
         if answer := certify(check, ray):
             return answer
     referee = Referee(check, prepared, tol)
-    for point in iterates(prepared.model):
+    for point in iterates(prepared.model, referee.far_off):
         estimate = referee.estimate(point)
         limit = report(estimate, referee.relative_gap(estimate.gap, estimate.objective))
         if answer := referee.review(estimate):

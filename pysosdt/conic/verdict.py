@@ -16,7 +16,7 @@ from pysosdt.conic.solution import Status
 
 _INACCURATE = 1e-3
 # A certificate is pursued to the first figure, and accepted at the second if rounding stops it sooner.
-_CERTAIN, _CONVINCING = 1e-11, 1e-7
+_CERTAIN, _CONVINCING = 1e-11, 1e-6
 _KEPT = 3  # iterates kept for the end, as the best on our scale may not be the best on the caller's
 
 
@@ -57,7 +57,7 @@ class Referee:
         self.candidates: list[Estimate] = []
         self.rays: dict[Status, tuple[float, Iterate]] = {}
         self.best: Answer | None = None
-        self.records, self.idle = np.full(3, np.inf), 0
+        self.records, self.idle = np.full(4, np.inf), 0
 
     def estimate(self, point: Iterate) -> Estimate:
         """Read the figures of an iterate."""
@@ -99,37 +99,39 @@ class Referee:
     def review(self, e: Estimate) -> Answer | None:
         """Take in an iterate, and return an answer if it ends the solve."""
         error, merit = self._estimated(e)
-        figures = np.array([merit, e.primal_infeasibility, e.dual_infeasibility])
-        self.idle = (
-            0 if (figures < 0.8 * self.records).any() or error < 0.8 * self._least() else self.idle + 1
-        )
-        self.records = np.fmin(self.records, figures)
         if merit <= self.tol:
-            if self._try_solution(e).merit <= self.tol:
+            checked = self._try_solution(e)
+            if checked.merit <= self.tol:
                 return self.best
+            error, merit = checked.error, checked.merit
         else:
             ranked = sorted([*self.candidates, e], key=lambda e: self._rank(*self._estimated(e)))
             self.candidates = ranked[:_KEPT]
-        for status, figure in zip(
-            (Status.primal_infeasible, Status.dual_infeasible), figures[1:], strict=True
-        ):
-            if figure < self.rays.get(status, (_CONVINCING,))[0]:
-                self.rays[status] = figure, e.iterate
-                if (
-                    figure <= _CERTAIN
-                    and (answer := self._try_ray(status))
-                    and answer.error <= 100 * _CERTAIN
-                ):
-                    return answer
-        return None
+        figures = np.array([error, merit, e.primal_infeasibility, e.dual_infeasibility])
+        self.idle = 0 if (figures < 0.8 * self.records).any() else self.idle + 1
+        self.records = np.fmin(self.records, figures)
+        return self._review_ray(
+            Status.primal_infeasible, e.primal_infeasibility, e.iterate
+        ) or self._review_ray(Status.dual_infeasible, e.dual_infeasibility, e.iterate)
 
-    def _least(self) -> float:
-        errors = [self._estimated(e)[0] for e in self.candidates[:1]]
-        return min([*errors, self.best.error if self.best else np.inf])
+    def _review_ray(self, status: Status, figure: float, point: Iterate) -> Answer | None:
+        if not figure < self.rays.get(status, (_CONVINCING,))[0]:
+            return None
+        self.rays[status] = figure, point
+        answer = self._try_ray(status) if figure <= _CERTAIN else None
+        return answer if answer and answer.error <= 100 * _CERTAIN else None
+
+    def far_off(self) -> bool:
+        """Whether the best answer so far is poor enough to be worth a far dearer factorisation."""
+        return self.records[0] > 100 * self.tol
 
     def stalled(self, point: Iterate) -> bool:
         """Whether further iterations are unlikely to do better."""
-        patience = 2 if self._least() <= self.tol else 4 if point.mu < 1e-10 else 15
+        least, patience = self.records[0], 15
+        if least <= self.tol or (point.rough and not self.far_off()):
+            patience = 2
+        elif least <= _INACCURATE and (point.rough or point.mu < 1e-18):
+            patience = 4
         return self.idle >= patience or point.mu < 1e-60 or 0 < point.step < 1e-6
 
     def conclude(self, reason: Status) -> Answer:
@@ -143,8 +145,10 @@ class Referee:
         best = self.best
         if best.status == Status.optimal:
             return best
+        # A huge solution looks like a poor certificate, so an inaccurate one yields only to a far better one.
+        bar = best.error**2 if best.error <= _INACCURATE else np.inf
         for status in self.rays:
-            if (answer := self._try_ray(status)) and answer.error < best.error:
+            if (answer := self._try_ray(status)) and answer.error < bar:
                 return answer
         # A point so large that rounding hides b or c is itself a certificate.
         x, y, X = best.point.x, best.point.y, best.point.X

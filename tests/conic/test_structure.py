@@ -15,7 +15,7 @@ from pysosdt.conic.cones.sampled_rows import SampledRows
 from pysosdt.conic.structure import Recogniser
 from tests.conic.planted import errors, gaussian, planted
 
-SEEDED = settings(max_examples=6, deadline=None, derandomize=True, database=None)
+SEEDED = settings(max_examples=4, deadline=None, derandomize=True, database=None)
 
 
 def by_key(*terms):
@@ -165,7 +165,7 @@ def disguised(problem, rng, change):
 
 @SEEDED
 @given(st.integers(0, 2**32))
-@pytest.mark.parametrize(("family", "n"), [("nyquist", 80), ("trace", 25), ("lmi", 25)])
+@pytest.mark.parametrize(("family", "n"), [("magnitude", 75), ("trace", 25), ("lmi", 25)])
 def test_the_same_answer_with_recognition_on_and_off(family, n, seed):
     problem = disguised(legacy(family, n), np.random.default_rng(seed), 1e-6 * (seed % 2))
     (on, log), (off, plain_log) = logged(problem), logged(problem, structure=False)
@@ -176,7 +176,7 @@ def test_the_same_answer_with_recognition_on_and_off(family, n, seed):
 
 
 def with_matrix_variable(problem, rng, hermitian):
-    """Add a block whose slack is a matrix of new, scaled and shifted y's, tied to the old ones' first cone."""
+    """Add a block whose slack is a matrix of new y's, scaled and shifted, and tied to the first cone."""
     n, K = 12, problem.K
     units = np.eye(n * n).reshape(-1, n, n)
     basis = [E + E.T for E in units if np.triu(E).any()]

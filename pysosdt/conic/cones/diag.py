@@ -20,6 +20,7 @@ from pysosdt.conic.cones.matrix import (
     squares,
 )
 from pysosdt.conic.form import Block
+from pysosdt.conic.memory import require_schur
 from pysosdt.conic.threads import over_stack
 
 
@@ -38,6 +39,7 @@ class Diag(MatrixCone):
         block, position, column, value = self.entries
         self.A: np.ndarray | None = None
         if len(np.unique(block * self.m + position)) < len(block):
+            require_schur(self.count * first.width**2, first.width)
             self.A = self.dense_data()
         else:
             self.sample, self.weight = np.zeros_like(self.rows), np.zeros(self.rows.shape)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.cones.base import Cone, Scaling, clique_pattern
+from pysosdt.conic.memory import require_schur
 from pysosdt.conic.threads import over_stack
 
 
@@ -65,6 +66,7 @@ class MatrixCone(Cone):
         self.rows = np.zeros((count, position.max(initial=-1) + 1), dtype=np.intp)
         self.rows[owner[position == 0]] = row[position == 0, None]
         self.rows[owner, position] = row
+        require_schur(self.rows.size * self.rows.shape[1], self.rows.shape[1])
         self.entries = (block, position[pair], column, data.data)
         self.root_width = self.short_root_width = count * order * (order + 1) // (1 if hermitian else 2)
 

@@ -126,7 +126,8 @@ def _formula(A: sp.csr_array, n: int, recogniser: Recogniser | None) -> Formula:
                 break
     if found and 4 * found[-1].flops < flops:
         return found[-1]
-    return min([SparseRows(A, n), *found], key=lambda formula: formula.flops)
+    formulas: list[Formula] = [SparseRows(A, n), *found]
+    return min(formulas, key=lambda formula: formula.flops)
 
 
 def _congruence(R: np.ndarray, M: np.ndarray) -> np.ndarray:

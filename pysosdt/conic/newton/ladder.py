@@ -1,18 +1,19 @@
 """Choose the factorisations for a problem, by what they would cost."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic.memory import require_schur
 from pysosdt.conic.model import Model
 from pysosdt.conic.newton import Factoriser
 from pysosdt.conic.newton.arrow import Arrow, Dense, Effort
 from pysosdt.conic.newton.sparse import Sparse
 
 _ALWAYS_DENSE = 3e7  # flops, below which no sparse bookkeeping can pay
-_RESCUE = 1e10  # flops that a more accurate factorisation may take, however cheap the usual one is
-_RESCUE_FACTOR = 30  # or this many times the usual one
+# A more accurate factorisation may take this many flops, or this many times those of the usual one.
+_CHEAP, _DEAR = (1e9, 8), (3e10, 30)
 _ROOT_ENTRIES = 6e7
 
 
@@ -30,28 +31,37 @@ def prefers_sparse(model: Model) -> bool:
     return Sparse(model.form.columns(0, model.form.free), flops).affordable(model.schur(model.start))
 
 
-def ladder(model: Model) -> Iterator[Factoriser]:
-    """Yield ever more accurate factorisers. Each is set up only when it is asked for."""
+def ladder(model: Model, needy: Callable[[], bool] = lambda: True) -> Iterator[Factoriser]:
+    """Yield ever more accurate factorisers. Each is set up only when it is asked for.
+
+    One that costs far more than the first is offered only if `needy` then says so.
+    """
     m, free = model.B.shape
     flops = grouped_flops(model.groups.sizes, free)
+
+    def worth(cost: float, usual: float) -> bool:
+        fixed, factor = _DEAR if needy() else _CHEAP
+        return cost < max(fixed, factor * usual)
+
     if prefers_sparse(model):
         sparse = Sparse(model.form.columns(0, free), flops)
         yield lambda scaling: sparse.factor(model.schur(scaling))
         yield lambda scaling: sparse.factor_with_pivoting(model.schur(scaling))
-        if sparse.in_budget and m * (m + free) ** 2 > _RESCUE:
+        if sparse.in_budget and not worth(m * (m + free) ** 2, 0):
             return
 
-    B = model.B.toarray() if isinstance(model.B, sp.csc_array) else model.B
     outside = model.groups.labels < 0
-    grouped = not free or (model.definite | outside).all()
-    system = Arrow(model.groups, B) if grouped and outside.sum() <= free else Dense(B)
+    grouped = ((model.definite | outside).all() or not free) and outside.sum() <= free
+    require_schur(0 if grouped else 2 * m * m, m)
+    B = model.B.toarray() if isinstance(model.B, sp.csc_array) else model.B
+    system = Arrow(model.groups, B) if grouped else Dense(B)
     yield lambda scaling: system.factor(model.schur(scaling), Effort.nothing)
     if free:
         yield lambda scaling: system.factor(model.schur(scaling), Effort.border)
 
     def affordable(width: int) -> bool:
         height = float(system.groups.sizes.max(initial=0))
-        return height * width < _ROOT_ENTRIES and 2 * width * height**2 < max(_RESCUE, _RESCUE_FACTOR * flops)
+        return height * width < _ROOT_ENTRIES and worth(2 * width * height**2, flops)
 
     if model.cones.short_root_width < model.cones.root_width and affordable(model.cones.short_root_width):
         yield lambda scaling: system.factor(scaling.short_roots(), Effort.everything)

@@ -42,7 +42,8 @@ def dependences(M: np.ndarray | sp.csc_array) -> Iterator[Dependence]:
         gram = M.T @ M
     if _clearly_independent(gram, norms):
         return
-    found, doubts = [], True
+    found: list[Dependence] = []
+    doubts = True
     if not isinstance(M, np.ndarray):
         found, doubts = _by_elimination(sp.csc_array(M @ sp.diags_array(1 / norms)))
     if isinstance(M, np.ndarray) or (doubts and flops < _DENSE_FLOPS):
@@ -105,7 +106,7 @@ def _by_elimination(M: sp.csc_array) -> tuple[list[Dependence], bool]:
     kept = np.flatnonzero(~suspects)
     basis = M[:, kept]
     solver = qdldl.Solver(sp.csc_array(basis.T @ basis + 1e-15 * sp.eye_array(len(kept))))
-    for j in np.flatnonzero(suspects):
+    for j in np.flatnonzero(suspects).tolist():
         v = np.eye(1, n, j)[0]
         for _ in range(3):
             v[kept] -= solver.solve(basis.T @ (M @ v))

@@ -12,7 +12,7 @@ from pysosdt.conic.form import Form, Point, Reduction
 
 def merge_split_variables(form: Form) -> Reduction:
     """Make one free variable of each two nonnegative ones with opposite columns and costs."""
-    plus, minus = _opposite_pairs(form) if form.nonnegative > 1 else ([], [])
+    plus, minus = _opposite_pairs(form) if form.nonnegative > 1 else np.empty((2, 0), dtype=np.intp)
     if not len(plus):
         return Reduction(form)
     others = np.ones(len(form.c), dtype=bool)
@@ -25,8 +25,8 @@ def merge_split_variables(form: Form) -> Reduction:
         x[plus], x[minus] = np.maximum(x[plus], 0), np.maximum(-x[plus], 0)
         return Point(x, point.y, point.X)
 
-    counts = {"free": form.free + len(plus), "nonnegative": form.nonnegative - 2 * len(plus)}
-    merged = replace(form, A=form.A[:, order], c=form.c[order], **counts)
+    free, nonnegative = form.free + len(plus), form.nonnegative - 2 * len(plus)
+    merged = replace(form, A=form.A[:, order], c=form.c[order], free=free, nonnegative=nonnegative)
     return Reduction(merged, restore, note=f"presolve: {len(plus)} split free variables merged")
 
 

@@ -40,7 +40,7 @@ class Waves:
 
     @cached_property
     def _corner(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The entries at the lowest frequencies, and an orthonormal basis of the values that they can take."""
+        """The entries at the lowest frequencies, and an orthonormal basis of their possible values."""
         distances = np.square(self.frequencies).sum(axis=1)
         indices = np.argsort(distances, kind="stable")[: _CORNER[self.frequencies.shape[1]]]
         C, (j, k) = self._vectors(indices), np.triu_indices(len(indices))

@@ -1,0 +1,38 @@
+"""Refuse what cannot fit in memory before allocating any of it."""
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from pysosdt.errors import InputError
+
+_ALWAYS_FITS = 2**26
+
+
+def available() -> int:
+    """The bytes that the machine, the process and its container allow."""
+    if sys.platform == "win32":
+        return 2**36  # Windows does not overcommit, so a smaller machine raises MemoryError
+    import resource
+
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limit for limit in limits if limit > 0)
+
+
+def require(size: float, what: str, way_out: str) -> None:
+    """Raise `InputError` if `size` bytes are more than there are."""
+    if size > _ALWAYS_FITS and size > (total := available()):
+        needed = min(size, 10**300)  # it must fit a float
+        raise InputError(
+            f"{what} needs about {needed / 1e9:.3g} GB of memory, but there is {total / 1e9:.3g} GB; "
+            f"{way_out}, or use a larger machine"
+        )
+
+
+def require_schur(entries: float, rows: int) -> None:
+    """Likewise for dense blocks of the Newton matrix, with their sum and its factor."""
+    require(24 * entries, f"a dense Newton system on {rows} equations", "use fewer equations")
