@@ -107,7 +107,7 @@ def cap_binds(mask: Mask, measured: Measurement) -> bool:
 def gap_line(mask: Mask, measured: Measurement) -> str:
     """The line of the table for the gaps."""
     height = measured.gap_peak[0]
-    kind = "free" if not mask.capped else "held down by the cap" if cap_binds(mask, measured) else "capped"
+    kind = "capped" if mask.capped else "free"
     return f"gaps ({kind}): highest {height:.6g}, {decibels(height):+.3g} dB" if mask.gaps else ""
 
 

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysosdt.errors import InputError
 from pysosdt.filters.fir.response import response
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import Measurement, measure
 from pysosdt.filters.sampling import Function
-from pysosdt.polynomials import spectral_factor
-from pysosdt.polynomials.extrema import extrema
+from pysosdt.filters.section import Section
 
 _OVER_CAP = 1e-8  # a cap is met at a band's edge, so it cannot be kept clear as a limit is
 _EXACT = 1e-12
+_LIFT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,30 +32,41 @@ class Candidate:
         return not self.broken and not self.spike
 
     @property
-    def rank(self) -> tuple[bool, float, float]:
+    def rank(self) -> tuple[float, bool, bool, float]:
         """Less is better."""
-        return bool(self.broken), self.broken + self.spike, self.measured.objective
+        return self.broken, self.spike > 1e-4 * self.measured.cap, self.spike > 0, self.measured.objective
 
 
 def candidate(spec: Specification, x: np.ndarray) -> Candidate:
     """Turn coefficients into taps, and measure those."""
-    taps = spec.form.matrix @ x
-    if spec.squared:
-        taps = _minimum_phase(spec, taps[spec.numtaps - 1 :])
+    taps = spec.factoriser.taps(x) if spec.squared else spec.form.matrix @ x
     measured = measure_taps(spec, spec.mask, taps)
-    breaches = [-margin for margin in margins(spec, spec.mask, measured)]
+    breaches = [-margin for margin in margins(spec, spec.mask, measured, taps)]
+    if spec.squared and spec.nyquist:  # the lift that comes before factoring raises lag 0
+        lift = abs(np.vdot(taps, taps).real - 1 / spec.nyquist)
+        breaches.append(lift * (lift > _LIFT))
     broken = max(0.0, *breaches, *(rows.excess(x) for rows in spec.constraints))
     over = measured.gap_peak[0] - measured.cap
     spike = over if spec.mask.capped and over > _OVER_CAP * measured.cap + _EXACT * spec.size else 0.0
     return Candidate(x, taps, measured, broken, spike)
 
 
-def margins(spec: Specification, mask: Mask, measured: Measurement) -> list[float]:
+def margins(spec: Specification, mask: Mask, measured: Measurement, taps: np.ndarray) -> list[float]:
     """The margin of each band. A value that is to be exact counts as met within rounding."""
+    bulk = max(float(np.abs(taps).sum()), spec.size)
+    rounding = _EXACT * spec.size + 1e-14 * bulk * (bulk / spec.size) ** spec.squared
     return [
-        0.0 if section.is_exact and reading.margin > -_EXACT * spec.size else reading.margin
+        0.0 if is_pinned(mask, section) and -rounding < reading.margin < 0 else reading.margin
         for section, reading in zip(mask.sections, measured.readings, strict=True)
     ]
+
+
+def is_pinned(mask: Mask, section: Section) -> bool:
+    """Whether an exact value makes the response touch a limit of this band."""
+    return any(
+        s.is_exact and section.start <= s.start <= section.stop and s.upper in (section.lower, section.upper)
+        for s in mask.sections
+    )
 
 
 def amplitude(spec: Specification, taps: np.ndarray) -> Function:
@@ -72,19 +82,3 @@ def amplitude(spec: Specification, taps: np.ndarray) -> Function:
 def measure_taps(spec: Specification, mask: Mask, taps: np.ndarray) -> Measurement:
     """Measure taps against a mask."""
     return measure(mask, amplitude(spec, taps), spec.bandwidth * (1 if spec.delay is None else 2))
-
-
-def _minimum_phase(spec: Specification, r: np.ndarray) -> np.ndarray:
-    try:
-        taps = spectral_factor(r)
-    except InputError:  # an unfinished solve has left a deep dip
-        lifted = r.copy()
-        lifted[0] -= extrema(np.r_[r[0], 2 * r[1:]])[1].min()
-        taps = spectral_factor(lifted)
-    nulls = [s.start for s in spec.mask.sections if s.is_exact and not s.upper]
-    if not nulls:
-        return taps
-    # Rounding in |H|² leaves its square root where H is to vanish; the least change removes it.
-    waves = np.exp(-1j * np.outer(nulls, np.arange(len(taps))))
-    rows = waves if np.iscomplexobj(taps) else np.vstack([waves.real, waves.imag])
-    return taps - np.linalg.lstsq(rows, rows @ taps, rcond=1e-10)[0]

@@ -9,24 +9,23 @@ from pysosdt.filters.band import Band, limits_text
 from pysosdt.filters.fir.search import Search
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.filters.result import cap_binds
+from pysosdt.filters.result import cap_binds, decibels
 from pysosdt.filters.section import Section
 from pysosdt.programs import Program
 
 _ROOMY = 0.05  # a filter that uses this share of the room needs no improving
 
 
-def roomiest(spec: Specification, progress: ProgressLine, enough: float = _ROOMY) -> Search:
+def roomiest(spec: Specification, progress: ProgressLine) -> Search:
     """Minimise the largest share of a band's room that the error takes. The limits can be met if it is 1."""
     sections = [section for section in spec.mask.sections if section.has_limits]
     capped = spec.mask.cap(np.inf)[0] < np.inf  # or else the cap grows with the error, without end
     mask = spec.mask_of([_as_objective(section) for section in sections], "max", capped)
-
-    def conflict() -> None:
+    search = Search(spec.with_mask(mask), progress, enough=_ROOMY)
+    if search.conflicting and search.best.broken > 1e-6 * spec.size:
         givens = _givens(spec, sections) + ["the cap on the gaps"] * mask.capped
         raise InfeasibleError(f"with {spec.description}, these cannot all hold: {_listed(givens)}")
-
-    return Search(spec.with_mask(mask), progress, conflict, enough)
+    return search
 
 
 def within_limits(spec: Specification, progress: ProgressLine) -> np.ndarray:
@@ -41,7 +40,7 @@ def within_limits(spec: Specification, progress: ProgressLine) -> np.ndarray:
     if not any(section.has_limits for section in spec.mask.sections):
         return x
     search = roomiest(spec, progress)
-    if search.bound > 1:
+    if search.practical_bound > 1:
         raise InfeasibleError(
             f"no filter with {spec.description} keeps the limits: {shortfall(spec, search)}"
         )
@@ -58,6 +57,8 @@ def shortfall(spec: Specification, search: Search) -> str:
         if reading.cost > max(1, 0.999 * ratio)
     ]
     givens = _givens(spec, sections) + ["the cap on the gaps"] * cap_binds(search.spec.mask, measured)
+    if search.bound <= 1 and search.at_ceiling:
+        givens.append(f"gaps under {decibels(measured.gap_peak[0]):.0f} dB, beyond which rounding takes over")
     return (
         f"the nearest misses {_listed(misses)}{', given ' * bool(givens)}{_listed(givens)}; "
         f"{'these tolerances' if len(misses) > 1 else 'that tolerance'} would have to be "

@@ -11,7 +11,7 @@ from pysosdt.filters.fir.candidate import Candidate, amplitude, margins, measure
 from pysosdt.filters.fir.specification import RESOLUTION, Specification
 from pysosdt.filters.measure import Measurement
 from pysosdt.filters.plot import plot_response
-from pysosdt.filters.result import ACCURACY, Design, breach_notes, decibels, gap_line, spike_notes
+from pysosdt.filters.result import ACCURACY, Design, breach_notes, cap_binds, decibels, gap_line, spike_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,28 +42,33 @@ def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: 
     mask = spec.asked
     measured = found.measured if spec.mask is mask else measure_taps(spec, mask, found.taps)
     readings = [
-        replace(r, margin=m) for r, m in zip(measured.readings, margins(spec, mask, measured), strict=True)
+        replace(r, margin=m)
+        for r, m in zip(measured.readings, margins(spec, mask, measured, found.taps), strict=True)
     ]
     objective, bound = measured.objective, min(bound, measured.objective) if found.legal else 0.0
     faults = breach_notes(readings)
     faults += [
         f"{r.name} is broken by {r.excess(found.x):.1e}" for r in spec.constraints if r.excess(found.x)
     ]
+    if found.broken and not faults:
+        faults.append(f"the energy of the taps is off 1/{spec.nyquist} by {found.broken:.1e}")
     if found.spike:
-        faults.append(f"the gaps pass their cap by {found.spike:.1e}")
+        faults.append(f"the gaps pass their cap by {found.spike:.1e}; gaps='free' would lift it")
     notes: list[str] = []
     if spec.mask is not mask:
         faults.append(
             _rounding_note(spec, measured, "the limits are closer than rounding, not length, allows")
         )
-    elif objective - bound > ACCURACY * objective:
+    elif objective - bound > ACCURACY * objective and (rounding or not faults):
         if not rounding:
             faults.append(
-                f"the solver stopped early; no filter is better than {bound:.6e}, and some may beat this"
+                f"the solver could not close the gap to the bound, {bound:.6e}; better taps may exist"
             )
         else:
             note = _rounding_note(spec, measured, "rounding, not length, limits this design")
             (notes if _within_rounding(spec, objective, bound) else faults).append(note)
+    if mask.has_objective and not rounding and cap_binds(mask, measured):
+        notes.append("the cap on the gaps binds; gaps='free' would give a lower error, and a peak in a gap")
     spikes = [] if spec.stopbands_only else spike_notes(mask, measured)
     return FirDesign(
         status=Status.inaccurate if faults else Status.optimal,

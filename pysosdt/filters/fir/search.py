@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pysosdt.conic.solution import Status
 from pysosdt.filters.fir import corridors
 from pysosdt.filters.fir.candidate import Candidate, candidate
+from pysosdt.filters.fir.cap import SAME_CAP, Cap
 from pysosdt.filters.fir.pose import Plan, Posed
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.fir.start import Fitter, Start
@@ -15,10 +17,9 @@ from pysosdt.filters.progress import ProgressLine
 from pysosdt.filters.result import ACCURACY
 
 _EPS = float(np.finfo(float).eps)
-_MOST_ROUNDS = 9
+_MOST_ROUNDS = 12
 _TIGHT = 1e-9
 _RESCALE = 4  # a level that is off by more than this factor has spoilt the scaling
-_SAME_CAP = 3e-5
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Search:
         self,
         spec: Specification,
         progress: ProgressLine,
-        rescue: Callable[[], np.ndarray | None],
+        rescue: Callable[[], np.ndarray] | None = None,
         enough: float = 0.0,
     ) -> None:
         self.spec, self.progress, self.rescue = spec, progress, rescue
@@ -48,10 +49,12 @@ class Search:
         self.candidates: list[Candidate] = []
         self.bounds: list[_Bound] = []
         self.iterations: list[int] = []
-        self.at_ceiling = self.rescued = False
-        self.fitter = Fitter(spec)
+        self.at_ceiling = self.rescued = self.conflicting = False
+        self.fitter, self.cap = Fitter(spec), Cap(spec)
         if not self._solved_directly():
             self._iterate()
+            if self.best.broken and rescue and not self.rescued:
+                self._offer(rescue())
 
     @property
     def best(self) -> Candidate:
@@ -64,8 +67,14 @@ class Search:
         best = self.best
         cap = best.measured.cap if self.spec.mask.capped else np.inf
         attained = best.measured.objective if best.legal else np.inf
-        values = [b.value for b in self.bounds if b.cap >= cap * (1 - _SAME_CAP)]
+        values = [b.value for b in self.bounds if b.cap >= cap * (1 - SAME_CAP)]
         return min(attained, max([0.0, *(value for value in values if value <= attained * (1 + 1e-6))]))
+
+    @property
+    def practical_bound(self) -> float:
+        """The bound on filters whose gaps are not so high that rounding spoils them."""
+        values = [b.value for b in self.bounds if self.at_ceiling and b.value <= self.best.measured.objective]
+        return max([self.bound, *values])
 
     @property
     def at_floor(self) -> bool:
@@ -100,7 +109,8 @@ class Search:
         if not spec.null.shape[1]:
             found = self._offer(spec.x0)
             self.bounds.append(_Bound(found.measured.objective))
-            if found.broken:
+            self.conflicting = bool(found.broken)
+            if found.broken and self.rescue:
                 self.rescue()
             return True
         if not (spec.mask.top or spec.x0.any() or (spec.g < 0).any()):
@@ -112,82 +122,87 @@ class Search:
         return bool(self.candidates) and self._gap <= ACCURACY
 
     def _iterate(self) -> None:
-        start = self.fitter.settled(self.floor)
+        spec, start = self.spec, self.fitter.settled(self.floor)
         flat = start.level <= self.floor  # the optimum is then far from unique, and nothing tames the gaps
         if flat and self._offer(start.x).legal and self.at_floor:
             return
-        spiky = (
-            start.gap_peaks.max(initial=0)
-            > 0.01 * corridors.ceiling(self.spec, start.level) ** self.spec.power
-        )
-        plan = Plan(self._cap(start.level)) if start.capped or spiky or flat else Plan()
+        spiky = start.gap_peaks.max(initial=0) > 0.01 * corridors.ceiling(spec, start.level) ** spec.power
+        # The fewer the cones, the larger the residual that goes with a given gap.
+        plan = Plan(float(np.clip(1e-7 * spec.numtaps, 1e-6, 1e-5)), start.capped or spiky or flat)
         for _ in range(_MOST_ROUNDS):
             before = self._gap if self.candidates else np.inf
             found, level = self._round(start, plan)
             if self._gap <= ACCURACY:
                 return
             revised = self._revised(plan, found, level)
-            if revised == plan and 1 / _RESCALE < level / start.level < _RESCALE:
+            if (
+                revised == plan
+                and 1 / _RESCALE < level / start.level < _RESCALE
+                and not self._cap_moved(level)
+            ):
                 hopeless = self.best.legal and (self.at_ceiling or self._gap < 3 * self.noise)
                 if hopeless or (plan.tol == _TIGHT and not self._gap < before / 2):
                     return
-                revised = replace(plan, tol=_TIGHT, tighten=plan.tighten * (30 if found.broken else 1))
-            plan = replace(revised, cap=self._cap(level, found)) if revised.cap[0] < np.inf else revised
-            start = self.fitter.at(level, self.spec.mask.capped and plan.cap[0] < np.inf)
+                # After a conflict the limits may leave next to no room; after a breach they need more.
+                factor = 1e-4 if self.conflicting else 10 if found.broken else 1
+                revised = replace(plan, tol=_TIGHT, tighten=plan.tighten * factor)
+            plan = revised
+            start = self.fitter.at(level, spec.mask.capped and plan.hold_gaps, found.x)
 
     def _round(self, start: Start, plan: Plan) -> tuple[Candidate, float]:
         """Return the filter of one solve, and the level to go on from."""
-        posed, energy = Posed(self.spec, start, plan, self.floor), self.spec.mask.norm == "energy"
-        atol = 0.1 * (self.floor / start.level) ** 2 * energy
-        tol = plan.tol if plan.cap[0] == np.inf else min(plan.tol, 1e-6)  # a cap has no clearance
-        solution = posed.program.solve(tol=tol, atol=atol, callback=self.progress)
+        energy = self.spec.mask.norm == "energy"
+        height, slope = self.cap.at(start.level) if plan.hold_gaps else (np.inf, 0.0)
+        posed = Posed(self.spec, start, plan, (height, slope), self.floor)
+        solution = posed.program.solve(
+            tol=min(plan.tol, 1e-6) if plan.hold_gaps else plan.tol,  # a cap has no clearance
+            atol=0.1 * (self.floor / start.level) ** 2 * energy,
+            callback=self.progress,
+        )
         self.iterations.append(solution.iterations)
-        if not np.isfinite(solution.objective):
-            return self._rescued(start)
-        x = solution[posed.x]
-        found = self._offer(x)
-        if solution.status not in (Status.optimal, Status.inaccurate):
-            return self._rescued(start)
-        if found.broken and solution.status != Status.optimal:
-            self._rescued(start)
+        found = self._offer(solution[posed.x]) if np.isfinite(solution.objective) else None
+        self.conflicting = solution.status == Status.primal_infeasible
+        if found is None or (found.broken and solution.status != Status.optimal):
+            self._rescue(start)
+        if plan.hold_gaps:
+            self.cap.record(height, found.measured.cap if found else np.inf)
+        if found is None or not solution.status.is_verdict:
+            return self.best, max(self._level(self.best), self.floor)
         level = max(corridors.level_of(self.spec.mask, posed.objective(solution.objective)), self.floor)
-        height, slope = plan.cap
         height += slope * (level - start.level)
         binds = found.measured.gap_peak[0] > 0.9 * height
         self.at_ceiling = binds and height == corridors.ceiling(self.spec, start.level)
-        doubt = 10 * plan.tighten + self._noise(x, level) * (1 + energy)
         if level > 1.1 * self.floor:
-            value = min(posed.objective(solution.bound), posed.exact_below) * (1 - doubt)
-            self.bounds.append(_Bound(value, height if binds else np.inf))
+            value = min(posed.objective(solution.bound), posed.exact_below)
+            doubt = self._doubt(posed, solution, found) + self._noise(found.x, level) * (1 + energy)
+            self.bounds.append(_Bound(float(value * (1 - doubt)), height if binds else np.inf))
         return found, level
 
-    def _rescued(self, start: Start) -> tuple[Candidate, float]:
+    def _doubt(self, posed: Posed, solution: Any, found: Candidate) -> float:
+        """The share by which the program's bound may pass that of the design."""
+        doubt = posed.plan.tol + 10 * posed.plan.tighten * posed.tightened
+        if solution.status != Status.optimal:  # its residuals then leave the bound itself in doubt
+            doubt += 3 * abs(1 - solution.bound / solution.objective)
+        if self.spec.squared and self.spec.mask.norm == "energy":  # a quadrature is not exact for |H|
+            doubt += 3 * max(1 - found.measured.objective / posed.objective(solution.objective), 0)
+        return doubt
+
+    def _rescue(self, start: Start) -> None:
         first, self.rescued = not self.rescued, True
-        x = self.rescue() if first else None
-        if x is not None or not self.candidates:
-            self._offer(start.x if x is None else x)
-        return self.best, max(self._level(self.best), self.floor)
+        if first and self.rescue:
+            self._offer(self.rescue())
+        elif not self.candidates:
+            self._offer(start.x)
+
+    def _cap_moved(self, level: float) -> bool:
+        if self.spec.mask.norm == "max" or not (self.spec.mask.capped and self.cap.trials):
+            return False
+        return not self.at_ceiling and abs(self.cap.at(level)[0] / self.cap.trials[-1][0] - 1) > SAME_CAP / 10
 
     def _revised(self, plan: Plan, found: Candidate, level: float) -> Plan:
         """Add what was left out and turned out to matter."""
-        spec = self.spec
         if found.broken and not plan.all_limits:
             plan = replace(plan, all_limits=True)
-        elif self.rescued:
-            plan = replace(plan, tighten=0.0)  # the limits may leave no room at all
-        if plan.cap[0] == np.inf and (
-            found.spike or found.measured.gap_peak[0] > corridors.ceiling(spec, level)
-        ):
-            plan = replace(plan, cap=self._cap(level, found))
+        if found.spike or found.measured.gap_peak[0] > corridors.ceiling(self.spec, level):
+            plan = replace(plan, hold_gaps=True)
         return plan
-
-    def _cap(self, level: float, found: Candidate | None = None) -> tuple[float, float]:
-        """The height of the gaps, and its slope against the level."""
-        mask, ceiling = self.spec.mask, (corridors.ceiling(self.spec, level), 0.0)
-        if not mask.capped:
-            return ceiling
-        if mask.norm == "max":
-            return min(mask.cap(level), ceiling)
-        # The cap follows the peak error, which an integral does not fix: iterate, from the safe side.
-        height = mask.cap(3 * level)[0] if found is None else found.measured.cap
-        return min((height * (1 - _SAME_CAP / 3 * (height < mask.cap(np.inf)[0])), 0.0), ceiling)

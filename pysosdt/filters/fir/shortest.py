@@ -130,7 +130,9 @@ class _Lengths:
             )
         design = judged(spec, candidate(spec, trial.best.x))
         unproven = [
-            n for n, t in self.trials.items() if n < numtaps and isinstance(t, Search) and t.bound <= 1
+            n
+            for n, t in self.trials.items()
+            if n < numtaps and isinstance(t, Search) and t.practical_bound <= 1
         ]
         return (
             design.doubted(f"rounding leaves it open whether {max(unproven)} taps would do")

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 from pysosdt.filters.band import Band, ContradictionError, as_choice, as_number
+from pysosdt.filters.fir.factor import Factoriser
 from pysosdt.filters.fir.forms import Form, Free, Symmetric
 from pysosdt.filters.fir.linear import Rows, eliminate, inequalities, tap_constraints
 from pysosdt.filters.mask import Mask
@@ -16,7 +18,7 @@ from pysosdt.transforms.checks import as_count
 
 # The narrowest corridor that a design aims for, in the amplitude or in |H|², relative to the passband.
 RESOLUTION = 1e-13
-_MOST_TAPS = 50_000  # dense matrices of this order fill any memory
+_BYTES = 400  # of a design, for each squared coefficient
 
 
 class Specification:
@@ -42,8 +44,6 @@ class Specification:
         fs: Any = 2,
     ) -> None:
         self.numtaps = as_count(numtaps, "numtaps", 1)
-        if self.numtaps > _MOST_TAPS:
-            raise InputError(f"numtaps must be at most {_MOST_TAPS}, not {self.numtaps}")
         self.squared = as_choice(phase, "phase", "linear", "minimum") == "minimum"
         self.power = 1 + self.squared
         self.odd = as_choice(symmetry, "symmetry", "even", "odd") == "odd"
@@ -58,11 +58,16 @@ class Specification:
         self.stopbands_only = not mask.top and bool(self.nyquist or all(s.has_gain for s in mask.sections))
         mask.capped &= not self.stopbands_only  # the passband is then in a gap
         self._check_combination(constraints)
+        unknowns = self.numtaps * (1 + mask.two_sided) / (1 + self.linear)
+        require(_BYTES * unknowns**2, f"numtaps={self.numtaps}", "use fewer taps")
         self.form = self._form()
         shift = 0 if self.delay is None else abs(self.delay - self.form.middle)
         self.bandwidth = max(self.form.middle, shift)  # the highest harmonic in the error
         if self.linear:
             self._check_type()
+        self.factoriser = Factoriser(
+            self.form, [s.start for s in mask.sections if s.is_exact and not s.upper]
+        )
         self.constraints = tap_constraints(constraints, self.form.matrix)
         count = self.form.matrix.shape[1]
         rows = [*self._nyquist_rows(), *self._exact_rows(), *self.constraints]

@@ -20,16 +20,19 @@ _MOST_FITS = 8
 class Start:
     """Coefficients x, and a basis whose columns move the function by about a corridor's width.
 
-    `ratio` is the largest ripple over its corridor at this `level`. `gap_peaks` has the function's
-    largest size in each gap, and `capped` says that the fit has kept the gaps down.
+    `ratio` is the largest ripple over its corridor at this `level`, and `capped` says that the fit has kept
+    the gaps down. The peaks of the function and the `bulk`, the sum of the coefficients' sizes, are those to
+    be expected of the solution.
     """
 
     x: np.ndarray
     basis: sp.csr_array
     level: float
     ratio: float
-    gap_peaks: np.ndarray
     capped: bool
+    gap_peaks: np.ndarray
+    band_peaks: dict[int, float]
+    bulk: float
 
 
 class Fitter:
@@ -51,8 +54,9 @@ class Fitter:
             else widths + 1 / len(widths)
             for widths in self.widths
         ]
-        self.cuts = np.cumsum([len(nodes) for nodes in self.nodes])[:-1]
-        self.table = spec.form.table(np.concatenate([np.zeros(0), *self.nodes]))
+        self.cuts = np.cumsum([len(nodes) for nodes in self.nodes], dtype=int)
+        table = spec.form.table(np.concatenate([np.zeros(0), *self.nodes]))
+        self.table = np.vstack([table, spec.G]) if len(spec.g) else table
         self._last: tuple[np.ndarray, np.ndarray, np.ndarray, sp.csr_array] | None = None
 
     def settled(self, floor: float) -> Start:
@@ -72,13 +76,18 @@ class Fitter:
                 slope = float(np.clip(np.log(previous.ratio / start.ratio) / step, 0.4, 2))
         return start
 
-    def at(self, level: float, capped: bool) -> Start:
-        """Fit with each sample weighted by the narrowness of its corridor."""
+    def at(self, level: float, capped: bool, earlier: np.ndarray | None = None) -> Start:
+        """Fit, weighting each sample by how narrow its corridor is. Sizes also heed an earlier solution."""
         spec, count = self.spec, len(self.sections)
         height = min(self._cap(level) if capped else np.inf, corridors.ceiling(spec, level)) ** spec.power
-        walls = [self._corridor(k, level) for k in range(count)] + [(0.0, height)] * len(spec.mask.gaps)
+        walls = [self._corridor(k, level, earlier) for k in range(count)] + [(0.0, height)] * len(
+            spec.mask.gaps
+        )
         weights = [np.sqrt(lobes) / half for lobes, (_, half) in zip(self.lobes, walls, strict=True)]
-        x, basis = self._solve(weights, [centre for centre, _ in walls])
+        # Rows that bound the taps must not see the huge taps that hide in a gap.
+        sizes = spec.size * np.abs(spec.G).max(axis=1)
+        weights.append(1 / np.where(sizes > 0, np.maximum(sizes, np.abs(spec.g)), np.inf))
+        x, basis = self._solve(weights, [*(centre for centre, _ in walls), 0.0])
         values = np.split(self.table @ x, self.cuts)
         aims = list(enumerate(walls[:count])) + [
             (k, corridors.of_objective(spec, section, self.nodes[k], level))
@@ -88,12 +97,15 @@ class Fitter:
         powers = [
             np.average(abs((values[k] - c) / half) ** 2, weights=self.lobes[k]) for k, (c, half) in aims
         ]
-        peaks = np.array([np.abs(values[k]).max() for k in range(count, len(walls))])
-        return Start(x, basis, level, float(np.sqrt(2 * max([*powers, 1e-60]))), peaks, capped)
+        both = np.c_[x, x if earlier is None else earlier]
+        peaks = [float(part.max()) for part in np.split(np.abs(self.table @ both), self.cuts)[: len(walls)]]
+        band_peaks = {section.index: peak for section, peak in zip(self.sections, peaks, strict=False)}
+        ratio, bulk = float(np.sqrt(2 * max([*powers, 1e-60]))), float(np.abs(both).sum(axis=0).max())
+        return Start(x, basis, level, ratio, capped, np.array(peaks[count:]), band_peaks, bulk)
 
     def least_energy(self) -> np.ndarray:
         """Return the coefficients of least energy, whatever the limits. The function must not be squared."""
-        weights: list[np.ndarray] = [0 * nodes for nodes in self.nodes]
+        weights: list[np.ndarray] = [0 * rows for rows in (*self.nodes, self.spec.g)]
         targets = weights.copy()
         for k, section in enumerate(self.sections):
             if section.has_gain:
@@ -101,11 +113,14 @@ class Fitter:
                 targets[k] = corridors.of_objective(self.spec, section, self.nodes[k], 1)[0]
         return self._solve(weights, targets)[0]
 
-    def _corridor(self, k: int, level: float) -> corridors.Corridor:
+    def _corridor(self, k: int, level: float, earlier: np.ndarray | None) -> corridors.Corridor:
         """That of the gain or that of the limits, whichever is narrower."""
         spec, section = self.spec, self.sections[k]
         if not section.has_gain:
-            return corridors.of_limits(spec, section)
+            centre, half = corridors.of_limits(spec, section)
+            if section.upper == np.inf and earlier is not None:  # only a solution can tell how high it goes
+                half = np.maximum(half, np.split(self.table @ earlier, self.cuts)[k] - centre)
+            return centre, half
         centre, half = corridors.of_objective(spec, section, self.nodes[k], level)
         if section.upper == np.inf or section.is_exact:
             return centre, half
