@@ -2,5 +2,23 @@
 
 from pysosdt.filters.band import Band
 from pysosdt.filters.fir import design_fir, shortest_fir
+from pysosdt.filters.nd import (
+    Zone,
+    circular_region,
+    design_fir_nd,
+    diamond_region,
+    fan_region,
+    rectangular_region,
+)
 
-__all__ = ["Band", "design_fir", "shortest_fir"]
+__all__ = [
+    "Band",
+    "Zone",
+    "circular_region",
+    "design_fir",
+    "design_fir_nd",
+    "diamond_region",
+    "fan_region",
+    "rectangular_region",
+    "shortest_fir",
+]

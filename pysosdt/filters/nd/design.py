@@ -1,0 +1,80 @@
+"""`design_fir_nd`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pysosdt.conic.threads import single_threaded
+from pysosdt.filters.nd.limits import within_limits
+from pysosdt.filters.nd.mask import Mask
+from pysosdt.filters.nd.result import NdDesign, judged
+from pysosdt.filters.nd.search import search
+from pysosdt.filters.nd.zone import Zone
+from pysosdt.filters.progress import ProgressLine
+
+
+def design_fir_nd(
+    shape: Any, zones: Sequence[Zone], *, gaps: str = "capped", delay: Any = None, degree: Any = None
+) -> NdDesign:
+    """Design a minimax FIR filter in two or more dimensions, with its limits kept at every frequency.
+
+    Parameters
+    ----------
+    shape : int or sequence of int
+        The number of taps along each axis, odd or even.
+    zones : sequence of Zone
+        The largest ``weight * |error|`` over the zones with a `gain` is minimised; `lower` and `upper`
+        are hard limits. With limits alone, the filter keeps well inside them.
+    gaps : {"capped", "free"}
+        Capped keeps ``|H|`` between the zones under the highest level that any zone allows.
+    delay : float or sequence of float, optional
+        In whole or half samples along each axis. The phase is then free, and the response approximates
+        ``gain * exp(-1j delay @ w)``. By default the taps are symmetric about their centre: zero phase.
+    degree : int or sequence of int, optional
+        Of the sum-of-squares relaxation. The default is the least, ``shape // 2``, or ``shape - 1`` with a
+        delay, but at least 2 more than a region's. A higher one takes longer and may give a better filter.
+
+    Returns
+    -------
+    NdDesign
+        Real `taps`, `status`, `objective` measured on the taps, `bound` on the relaxation, `margins` to
+        the hard limits, `notes`, and ``plot()``. It prints as a table.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or a limit is not convex.
+    InfeasibleError
+        If the limits cannot be met at this degree. The message says which conflict, and by how much.
+
+    Warns
+    -----
+    UserWarning
+        If the status is not optimal, or a free gap holds a spike.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> level = ps.cos(1, 0) + ps.cos(0, 1)
+    >>> zones = [ps.Zone(level >= 1, lower=0.95, upper=1.05), ps.Zone(level <= 0.3, gain=0)]
+    >>> lowpass = ps.design_fir_nd((11, 11), zones)
+    >>> print(lowpass.status, f"{lowpass.objective:.3f}", lowpass.taps.shape)
+    optimal 0.072 (11, 11)
+    """
+    with single_threaded():
+        mask = Mask(shape, zones, delay, degree, gaps)
+        with ProgressLine(f"Designing {mask.lattice.description}") as progress:
+            design = _best(mask, progress)
+    design.warn()
+    return design
+
+
+def _best(mask: Mask, progress: ProgressLine) -> NdDesign:
+    if not mask.has_objective:
+        return judged(mask, within_limits(mask, progress), 0.0)
+    found = search(mask, progress)
+    best = found.filter
+    if best.breach or (found.bound == float("inf") and mask.capped and best.spike):
+        best = min(
+            best, within_limits(mask, progress), key=lambda other: other.breach + other.spike * mask.capped
+        )
+    return judged(mask, best, found.bound)

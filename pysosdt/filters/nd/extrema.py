@@ -1,0 +1,96 @@
+"""Locate the extremes of a surface on a patch.
+
+An extreme is stationary in the interior or on a face. So Newton's method climbs within each of them, from
+every lobe that the grid shows, and each point of the patch that it visits counts.
+"""
+
+import numpy as np
+
+from pysosdt.filters.nd.patch import ON_EDGE, Face, Patch, right_inverse
+from pysosdt.filters.nd.surface import Surface
+
+_ROUNDS = 24
+_SHRINK = 0.85  # of the longest step in each round, which ends any cycle
+_SETTLED = 1e-10  # a gain, as a share of the surface's range, that is not worth another round
+_HOPELESS = 0.03  # likewise, how far below the best a climber that has nearly settled is given up
+
+
+def extremes(f: Surface, patch: Patch) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least and the greatest value on a solid patch, and the two points that have them."""
+    grid = f.on(patch.axes)
+    edges = np.vstack([np.zeros((0, patch.dimensions)), *(x for k, x in patch.faces.items() if len(k) == 1)])
+    climb = _Climb(f, patch, float(np.ptp(np.r_[grid[patch.inside], f.at(edges)])))
+    # A lobe at the edge can be narrower than the grid, so the interior is searched from the edge too.
+    tops = [patch.chosen(_tops(np.where(patch.inside, sign * grid, -np.inf))) for sign in (-1, 1)]
+    for face, points in patch.faces.items():
+        climb.run(face, points, points)
+    climb.run((), *(np.vstack([points, edges]) for points in tops))
+    return climb.best * [-1, 1], climb.places
+
+
+def _tops(values: np.ndarray) -> np.ndarray:
+    """Mark the finite entries that no neighbour along an axis exceeds."""
+    tops = np.isfinite(values)
+    for axis in range(values.ndim):
+        tops &= (values >= np.roll(values, 1, axis)) & (values >= np.roll(values, -1, axis))
+    return tops
+
+
+class _Climb:
+    """Keeps the `best` of -f and of f so far, and their `places`."""
+
+    def __init__(self, f: Surface, patch: Patch, spread: float) -> None:
+        self.f, self.patch, self.spread = f, patch, spread
+        self.best, self.places = np.full(2, -np.inf), np.zeros((2, patch.dimensions))
+
+    def run(self, face: Face, falling: np.ndarray, rising: np.ndarray) -> None:
+        """Descend from some points of a face, and ascend from others."""
+        x, up = np.vstack([falling, rising]), np.repeat([0, 1], [len(falling), len(rising)])
+        self._record(x, (2.0 * up - 1) * self.f.at(x), up)
+        # On an axis of symmetry a climber would never leave a saddle.
+        x = self.patch.projected(face, x + 0.2 * self.patch.step * np.sin(1 + 2 * np.arange(x.shape[1])))
+        for k in range(_ROUNDS):
+            signs = 2.0 * up - 1
+            values, g, H = self.f.jet(x)
+            values, margins = signs * values, self.patch.margin(x)
+            self._record(x, np.where(margins >= -ON_EDGE, values, -np.inf), up)
+            if len(face) == self.patch.dimensions:
+                return
+            g, H = self._along(face, x, signs[:, None] * g, signs[:, None, None] * H)
+            steps = _ascent(g, H, self.patch.step * _SHRINK**k)
+            gains = np.vecdot(g, steps)
+            going = (gains > _SETTLED * self.spread) & (margins > -self.patch.step * (k < 4) - ON_EDGE)
+            going &= values + 20 * gains + (_HOPELESS if k else 1) * self.spread >= self.best[up]
+            if not going.any():
+                return
+            x, up = self.patch.projected(face, (x + steps)[going]), up[going]
+
+    def _record(self, x: np.ndarray, values: np.ndarray, up: np.ndarray) -> None:
+        for side in (0, 1):
+            own = np.where(up == side, values, -np.inf)
+            if own.max(initial=-np.inf) > self.best[side]:
+                self.best[side], self.places[side] = own.max(), x[own.argmax()]
+
+    def _along(
+        self, face: Face, x: np.ndarray, g: np.ndarray, H: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The gradient and the Hessian of the Lagrangian, in the tangent space of the face."""
+        if not face:
+            return g, H
+        _, J, curvatures = self.patch.jets(face, x)
+        inverse = right_inverse(J)
+        P, multipliers = np.eye(x.shape[1]) - inverse @ J, (g[:, None] @ inverse)[:, 0]
+        return (P @ g[:, :, None])[:, :, 0], P @ (H - np.einsum("qs,qsij->qij", multipliers, curvatures)) @ P
+
+
+def _ascent(g: np.ndarray, H: np.ndarray, radius: float) -> np.ndarray:
+    """Newton's step along each principal direction, or `radius` uphill if that is shorter.
+
+    The directions are limited one by one, so that the step can run along a ridge and keep to its crest.
+    """
+    curvatures, V = np.linalg.eigh(H)
+    slopes = (g[:, None] @ V)[:, 0]
+    floor = 1e-9 * (abs(curvatures).max(axis=1) + abs(slopes).max(axis=1) / radius)[:, None] + 1e-300
+    return (V @ (slopes / np.maximum(np.maximum(-curvatures, abs(slopes) / radius), floor))[:, :, None])[
+        :, :, 0
+    ]

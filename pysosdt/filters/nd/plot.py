@@ -1,0 +1,79 @@
+"""Draw a multidimensional response with its zones."""
+
+from typing import Any
+
+import numpy as np
+
+from pysosdt.filters.band import limits_text
+from pysosdt.filters.measure import Reading
+from pysosdt.filters.nd.area import Area
+from pysosdt.filters.nd.mask import Mask
+from pysosdt.filters.plot import pyplot
+from pysosdt.filters.result import decibels
+
+_COLOURS = ("tab:red", "darkorange", "magenta", "black", "cyan", "saddlebrown")
+_POINTS = 401
+_LABELS = {"xlabel": "w1 / π", "ylabel": "w2 / π"}
+
+
+def plot_surface(mask: Mask, taps: np.ndarray, readings: list[Reading], title: str) -> Any:
+    """Return a figure: a surface and a map in dB, or in more dimensions three maps along the third axis."""
+    rest = mask.lattice.dimensions - 2
+    figure = pyplot().figure(figsize=(13 if rest else 11, 5), layout="constrained")
+    figure.suptitle(title)
+    levels = [max(-r.low, r.high) for r, area in zip(readings, mask.areas, strict=True) if area.patches]
+    lowest = decibels(max(min([mask.top / 10, *levels]), 1e-15 * mask.top)) - 20
+    highest = decibels(
+        max(abs(np.fft.fftn(taps, np.multiply(taps.shape, 4), range(taps.ndim))).max(), mask.top)
+    )
+    panels = []
+    for column, height in enumerate((0, 0.5, 1) if rest else (0,)):
+        axes = figure.add_subplot(*((1, 3, column + 1) if rest else (1, 2, 2)))
+        angles = [np.linspace(-np.pi, np.pi, _POINTS)] * 2 + [np.array([height * np.pi])] * rest
+        picture = _map(axes, mask, taps, angles, (lowest, highest))
+        axes.set_title(", ".join(f"w{k + 3} = {height:g} π" for k in range(rest)))
+        panels.append(axes)
+    figure.colorbar(picture, ax=panels, label="magnitude (dB)", shrink=0.85)
+    for area, colour in zip(mask.areas, _COLOURS * len(mask.areas), strict=False):
+        panels[0].plot([], [], color=colour, label=_label(area))
+    figure.legend(loc="outside lower center", ncols=min(len(mask.areas), 4), frameon=False)
+    if not rest:
+        _relief(figure.add_subplot(1, 2, 1, projection="3d"), mask, taps)
+    return figure
+
+
+def _magnitude(mask: Mask, taps: np.ndarray, angles: list[np.ndarray]) -> np.ndarray:
+    """On a plane, with w1 along the rows of the picture."""
+    response = mask.lattice.surface(taps)
+    values = abs(response.on([w / stretch for w, stretch in zip(angles, mask.lattice.stretch, strict=True)]))
+    return (np.sqrt(values) if response.squared else values).squeeze().T
+
+
+def _relief(axes: Any, mask: Mask, taps: np.ndarray) -> None:
+    f = np.linspace(-1, 1, 101)
+    values = _magnitude(mask, taps, [np.pi * f] * 2)
+    axes.plot_surface(*np.meshgrid(f, f), values, cmap="viridis", rcount=len(f), ccount=len(f), linewidth=0)
+    axes.set(zlabel="magnitude", xticks=[-1, 0, 1], yticks=[-1, 0, 1], **_LABELS)
+
+
+def _map(axes: Any, mask: Mask, taps: np.ndarray, angles: list[np.ndarray], span: tuple[float, float]) -> Any:
+    values = 20 * np.log10(np.maximum(_magnitude(mask, taps, angles), 1e-300))
+    picture = axes.imshow(values, origin="lower", extent=(-1, 1, -1, 1), vmin=span[0], vmax=span[1])
+    f, stretch = angles[0] / np.pi, mask.lattice.stretch
+    grid = [w / s for w, s in zip(angles, stretch, strict=True)]
+    for area, colour in zip(mask.areas, _COLOURS * len(mask.areas), strict=False):
+        ones = np.ones([len(x) for x in grid])
+        margins = [np.min([ones, *(g.on(grid) for g in cell)], axis=0) for cell in area.surfaces]
+        margin = np.max(margins, axis=0).squeeze().T + 1e-9
+        if area.patches and margin.min() < 0 < margin.max():
+            axes.contour(f, f, margin, [0], colors=colour, linewidths=1.5)
+        spots = np.angle(np.exp(1j * area.spots * stretch))
+        here = np.isclose(abs(spots[:, 2:]), [w[0] for w in angles[2:]]).all(axis=1)
+        axes.plot(*spots[here, :2].T / np.pi, "o", color=colour, markersize=4, clip_on=False)
+    axes.set(xticks=np.linspace(-1, 1, 5), yticks=np.linspace(-1, 1, 5), **_LABELS)
+    return picture
+
+
+def _label(area: Area) -> str:
+    gain = "" if area.gain is None else "gain varies" if area.level is None else f"gain {area.level:g}"
+    return f"{area.name}: {', '.join(filter(None, [gain, limits_text(area.zone)]))}"

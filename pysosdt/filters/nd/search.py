@@ -1,0 +1,100 @@
+"""Find the best filter: with free gaps first, and under the cap only if that binds."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pysosdt.filters.nd.area import Area
+from pysosdt.filters.nd.mask import Mask
+from pysosdt.filters.nd.measure import Measured, measure
+from pysosdt.filters.nd.pose import Pose
+from pysosdt.filters.nd.start import Fitter, Start
+from pysosdt.filters.progress import ProgressLine
+from pysosdt.filters.result import ACCURACY
+
+_TOLERANCE, _INSET = 2e-5, 2e-5
+_PASSES = 3
+_MISJUDGED = 20  # a factor between the expected objective and the true one that is worth a second solve
+_SURE_SPIKE = 1.5  # a least-squares filter that passes the cap by this factor shows that the cap binds
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The best filter so far, and a `bound` on the relaxation, which is infinite if that is infeasible."""
+
+    filter: Measured
+    bound: float
+
+
+def search(mask: Mask, progress: ProgressLine) -> Found:
+    """Minimise the objective of a mask that has one."""
+    fitter = Fitter(mask)
+    start = fitter.start(tame=False)
+    if not mask.capped or mask.cap(0) == np.inf:
+        return _solved(mask, fitter, start, None, progress)
+    least = 0.0
+    if _rough_peak(mask, start) < _SURE_SPIKE * mask.cap(start.level):
+        free = _solved(mask, fitter, start, None, progress)
+        if not free.filter.spike or free.bound == np.inf:
+            return free
+        least = free.bound
+    capped = _under_cap(mask, fitter, least, progress)
+    return replace(capped, bound=max(capped.bound, least))
+
+
+def _under_cap(mask: Mask, fitter: Fitter, least: float, progress: ProgressLine) -> Found:
+    """The cap is the highest of the zones' levels, which is not convex: try each zone that may give it."""
+    start = fitter.start(tame=True)
+    tried: list[Area] = []
+    results: list[Found] = []
+    for area in sorted(mask.areas, key=lambda area: -area.allowed(start.level)):
+        most = min((found.bound for found in results), default=np.inf)
+        errors = np.linspace(least, min(most, 1e12 * mask.floor), 9)
+        if any(all(area.allowed(e) <= other.allowed(e) for e in errors) for other in tried):
+            continue
+        tried.append(area)
+        results.append(_solved(mask, fitter, start, area, progress))
+    best = min((found.filter for found in results), key=lambda measured: _rank(measured, True))
+    return Found(best, min(found.bound for found in results))
+
+
+def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress: ProgressLine) -> Found:
+    """Solve, and again if a limit is broken, the inset has cost too much, or the scale was far off."""
+    filters, bound, tol, inset, capped = [], 0.0, _TOLERANCE, _INSET, cap is not None
+    if start.level <= 10 * mask.floor:
+        filters.append(measure(mask, start.x))
+        if _rank(filters[0], capped) <= (0, mask.floor):
+            return Found(filters[0], 0.0)
+    for _ in range(_PASSES):
+        answer = Pose(mask, start, cap, inset).solve(tol, progress)
+        if answer.x is None:
+            bound = bound if filters else answer.bound
+            break
+        progress.show("measuring")
+        filters.append(measured := measure(mask, answer.x))
+        bound, level = max(bound, answer.bound), max(answer.level, 10 * mask.floor)
+        if _rank(measured, capped)[0]:
+            tol, inset = (tol / 10, inset) if answer.converged else (tol, 10 * inset)
+        elif is_settled(mask, measured.objective, bound):
+            break
+        elif answer.converged:
+            tol, inset = tol / 30, inset / 30
+        elif 1 / _MISJUDGED < level / start.level < _MISJUDGED:
+            break
+        start = replace(fitter.start(capped, level), x=answer.x)
+    filters = filters or [measure(mask, start.x)]
+    return Found(min(filters, key=lambda measured: _rank(measured, capped)), bound)
+
+
+def is_settled(mask: Mask, objective: float, bound: float) -> bool:
+    """Whether an objective is as near to its bound as an optimal one must be."""
+    return objective - bound <= max(ACCURACY * objective, mask.floor)
+
+
+def _rank(measured: Measured, capped: bool) -> tuple[float, float]:
+    return measured.breach + capped * measured.spike, measured.objective
+
+
+def _rough_peak(mask: Mask, start: Start) -> float:
+    response = mask.lattice.surface(mask.orbits @ start.x)
+    return float(abs(response.on(mask.torus.axes)).max()) ** (0.5 if response.squared else 1)

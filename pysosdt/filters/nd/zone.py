@@ -1,0 +1,99 @@
+"""One zone of a multidimensional specification, as the user states it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.filters.band import as_number, checked_limits
+from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.regions import Region
+from pysosdt.polynomials.trig import TrigPolynomial
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Zone:
+    """A region of frequencies, with a gain to approximate, hard limits to keep, or both.
+
+    Gains and limits are linear amplitudes. With zero phase they are on the real amplitude.
+
+    Parameters
+    ----------
+    region : Region
+        In radians: inequalities on `cos` and `sin`, a `Box`, or one of `circular_region`,
+        `rectangular_region`, `diamond_region` and `fan_region`, joined by ``&``, ``|`` and ``~``.
+    gain : float or trigonometric polynomial, optional
+        Makes the zone part of the objective.
+    weight : float
+        Multiplies the error in the objective.
+    lower, upper : float, optional
+        Hard limits, which hold at every frequency of the zone. `upper` alone bounds ``|H|``.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> ps.Zone(ps.cos(1, 0) >= 0, lower=0.95, upper=1.05)
+    Zone((cos(w1) >= 0), lower=0.95, upper=1.05)
+    """
+
+    region: Region
+    gain: Any = None
+    weight: float = 1
+    lower: float | None = None
+    upper: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.region, Region):
+            raise InputError(
+                "a zone needs a region, such as cos(1, 0) + cos(0, 1) >= 1 or circular_region(0.4), "
+                f"not {type(self.region).__name__}"
+            )
+        for atom in (atom for cell in self.region.cells for atom in cell if isinstance(atom, Polynomial)):
+            _check_periodic(atom, "a zone's region", self.region.variables)
+        weight = as_number(self.weight, "the weight of a zone")
+        if weight <= 0:
+            raise InputError(f"the weight of a zone must be positive, not {weight:g}")
+        lower, upper = checked_limits(self.lower, self.upper, "a zone")
+        if self.gain is None and lower is None and upper is None:
+            raise InputError("a zone asks for nothing: give it a gain, or a lower or upper limit")
+        checked = {"gain": self._checked_gain(), "weight": weight, "lower": lower, "upper": upper}
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+
+    def _checked_gain(self) -> Any:
+        if isinstance(self.gain, Polynomial):
+            _check_periodic(self.gain, "the gain of a zone", self.region.variables)
+            return self.gain
+        if callable(self.gain):
+            raise InputError(
+                "the gain of a zone must be a number or a polynomial in cos and sin, not a function"
+            )
+        return None if self.gain is None else as_number(self.gain, "the gain of a zone")
+
+    def __repr__(self) -> str:
+        options = [
+            f", {field}={repr(value).removesuffix('.0')}"
+            for field, value in list(vars(self).items())[1:]
+            if value is not None and (field != "weight" or value != 1)
+        ]
+        return f"Zone({self.region}{''.join(options)})"
+
+
+def as_zones(zones: Any) -> tuple[Zone, ...]:
+    """Return the zones of a list, or a lone zone, as a tuple."""
+    found = tuple(zones) if np.iterable(zones) else (zones,)
+    strangers = [type(zone).__name__ for zone in found if not isinstance(zone, Zone)]
+    if strangers or not found:
+        fault = f"holds {strangers[0]}" if found else "is empty"
+        raise InputError(f"zones must be a list of Zone(region, gain=...), but it {fault}")
+    return found
+
+
+def _check_periodic(p: Polynomial, name: str, variables: int) -> None:
+    if not isinstance(p, TrigPolynomial) or not p.known or np.iscomplexobj(p.coefficients):
+        raise InputError(f"{name} must be made of cos and sin, with known real coefficients")
+    if (p.exponents % 1).any():
+        raise InputError(f"{name} must have whole frequencies, so that its period is 2 pi")
+    if p.variables != variables:
+        raise InputError(f"{name} has {p.variables} variables and the region {variables}; they must agree")
