@@ -50,7 +50,8 @@ def main() -> None:
     """Print a row for each cost and degree."""
     rng = np.random.default_rng(0)
     angles, values = rng.uniform(-np.pi, np.pi, POINTS), rng.uniform(0.1, 2, POINTS)
-    print(f"{'Cost':8}{'degree':>7}{'steps':>6}{'whole call':>12}{'our solves':>12}{'SciPy':>12}{'ratio':>8}{'peak':>10}")
+    times = "".join(f"{name:>12}" for name in ("whole call", "our solves", "SciPy"))
+    print(f"{'Cost':8}{'degree':>7}{'steps':>6}{times}{'ratio':>8}{'peak':>10}")
     for n in (40, 1000, 10_000):
         k = np.arange(1, n + 1)
         row("mean", np.eye(1, n + 1)[0], angles, values)

@@ -41,7 +41,9 @@ def gram_pair_problem(p):
 def main() -> None:
     """Print a row for each degree."""
     rng = np.random.default_rng(0)
-    print(f"{'Degree':16}{'bound':>14}{'error':>10}{'':8}{'ours':>10}{'CSDP':>10}{'ratio':>8}{'CSDP bound':>14}")
+    print(
+        f"{'Degree':16}{'bound':>14}{'error':>10}{'':8}{'ours':>10}{'CSDP':>10}{'ratio':>8}{'CSDP bound':>14}"
+    )
     for n in range(4, 17, 2):
         k = ps.transforms.gram_pair((n, n)).exponents
         p = trigonometric(k, rng.normal(size=len(k)))

@@ -81,11 +81,15 @@ def _weights(R: TrigPolynomial, region: Any) -> list[list[Any]]:
         return []
     if R.is_sine.any():
         return [Interval(a, b).inequalities(R)[0] for a, b in spans]
-    ends = ([np.cos(a) - cos(1)] * bool(a > 0) + [cos(1) - np.cos(b)] * bool(b < np.pi) for a, b in folded(spans))
+    ends = (
+        [np.cos(a) - cos(1)] * bool(a > 0) + [cos(1) - np.cos(b)] * bool(b < np.pi) for a, b in folded(spans)
+    )
     return [[pair[0] * pair[1]] if len(pair) == 2 else pair for pair in ends]
 
 
-def _forms(build: Callable[..., GramForm], R: TrigPolynomial, weights: list[Any], degree: Any) -> list[GramForm]:
+def _forms(
+    build: Callable[..., GramForm], R: TrigPolynomial, weights: list[Any], degree: Any
+) -> list[GramForm]:
     n = np.max([f.degrees for f in (R, *weights)], axis=0)
     n = n if degree is None else np.maximum(n, np.ravel(degree).astype(int))
     if R.variables == 1 and any(g.degree == 2 for g in weights):
@@ -97,4 +101,6 @@ def _coefficients(R: TrigPolynomial, exponents: np.ndarray) -> Any:
     """Return the r_k of ``sum_k r_k exp(-1j k'w)`` for each row of `exponents`."""
     k, r = R.exponentials()
     places = {tuple(row): index for index, row in enumerate(k.tolist())}
-    return as_affine(concatenate([r, 0]))[np.array([places.get(tuple(row), len(k)) for row in exponents.tolist()])]
+    return as_affine(concatenate([r, 0]))[
+        np.array([places.get(tuple(row), len(k)) for row in exponents.tolist()])
+    ]

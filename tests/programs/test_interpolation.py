@@ -126,7 +126,9 @@ def test_costs_as_region_and_weight():
     weight = 2 + ps.cos(1) + ps.sin(2) / 2
     weighted = ps.interpolate_nonnegative(6, angles, values, weight)
     assert weighted.objective == pytest.approx((weight * weighted.polynomial)(GRID[1:]).mean())
-    assert weighted.objective == pytest.approx(by_program(6, angles, values, np.r_[2, 0.5, 0.25j, 0, 0, 0, 0]))
+    assert weighted.objective == pytest.approx(
+        by_program(6, angles, values, np.r_[2, 0.5, 0.25j, 0, 0, 0, 0])
+    )
 
 
 def test_cost_singular_to_rounding_is_not_called_optimal():
@@ -177,7 +179,9 @@ def test_rotated_diagonal_matrices_split_into_scalars(axis):
     U = np.array([[3, 4], [-4, 3]]) / 5
     values = [U @ np.diag(pair) @ U.T for pair in zip(first, second, strict=True)]
     expected = sum(ps.interpolate_nonnegative(4, angles, v, axis=axis).objective for v in (first, second))
-    assert ps.interpolate_nonnegative(4, angles, values, axis=axis).objective == pytest.approx(expected, rel=1e-6)
+    assert ps.interpolate_nonnegative(4, angles, values, axis=axis).objective == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("degree", [6, 7, 30])
@@ -244,7 +248,9 @@ def test_bad_input(change, words):
         ps.interpolate_nonnegative(**{"degree": 5, "angles": [0, 1], "values": [1, 1], **change})
 
 
-@pytest.mark.parametrize("column", [dense_cost(70), dense_cost(70).real, 0.9 ** np.arange(300), np.array([2.0])])
+@pytest.mark.parametrize(
+    "column", [dense_cost(70), dense_cost(70).real, 0.9 ** np.arange(300), np.array([2.0])]
+)
 def test_toeplitz_solve_matches_the_dense_matrix(column):
     right = np.random.default_rng(0).normal(size=(3, len(column), 2)) @ [1, 1j]
     expected = np.linalg.solve(scipy.linalg.toeplitz(column), right.T).T

@@ -15,10 +15,15 @@ def circle_cost(cost: Any, degree: int) -> np.ndarray:
     k = np.arange(degree + 1)
     if isinstance(cost, Region):
         arcs = cost.intervals(cos(1))
-        c = sum(((b - a) * np.sinc(k * (b - a) / (2 * np.pi)) * np.exp(0.5j * k * (a + b)) for a, b in arcs), 0.0 * k)
+        c = sum(
+            ((b - a) * np.sinc(k * (b - a) / (2 * np.pi)) * np.exp(0.5j * k * (a + b)) for a, b in arcs),
+            0.0 * k,
+        )
     elif isinstance(cost, Polynomial):
         if not (isinstance(cost, TrigPolynomial) and cost.known and cost.variables == 1):
-            raise InputError("cost must be a known trigonometric polynomial in one variable, if it is a weight")
+            raise InputError(
+                "cost must be a known trigonometric polynomial in one variable, if it is a weight"
+            )
         as_real(cost.coefficients, "the coefficients of cost")
         c = _padded(cost.centred()[cost.degree :][: degree + 1], degree)
     else:

@@ -44,7 +44,9 @@ def as_data(angles: Any, values: Any, derivatives: Any, axis: str) -> Data:
         )
     orders = as_real(derivatives, "derivatives")
     if orders.shape not in ((), points.shape) or (orders % 1).any() or (orders < 0).any():
-        raise InputError(f"derivatives must be one whole number >= 0, or one for each of {len(points)} angles")
+        raise InputError(
+            f"derivatives must be one whole number >= 0, or one for each of {len(points)} angles"
+        )
     orders = np.broadcast_to(orders.astype(int), points.shape)
     if axis == "imaginary":
         values = (values.T * np.array([1, 1j, -1, -1j])[orders % 4]).T
@@ -69,7 +71,9 @@ def _hermitian(values: np.ndarray, orders: np.ndarray) -> np.ndarray:
     noise = _ROUNDING * abs(matrices).max(axis=(1, 2))
     skew = abs(matrices - matrices.conj().mT).max(axis=(1, 2)) > noise
     negative = (orders == 0) & (np.linalg.eigvalsh(matrices)[:, 0] < -noise)
-    rules = ("Hermitian", "positive semidefinite") if values.ndim == 3 else ("real along the axis", "nonnegative")
+    rules = (
+        ("Hermitian", "positive semidefinite") if values.ndim == 3 else ("real along the axis", "nonnegative")
+    )
     for wrong, rule in zip((skew, negative), rules, strict=True):
         if wrong.any():
             raise InputError(f"values must be {rule}, but values[{wrong.argmax()}] is not")

@@ -36,7 +36,9 @@ def general_on_line(degree: int, cost: Any, data: Data) -> Interpolant:
         factor *= (4 * (x - zero) / (span[1] - span[0])) ** 2
     half = degree // 2 - len(zeros)
     q = program.polynomial(2 * max(half, 0), basis="chebyshev", domain=span, size=data.size)
-    return _solve(program, q, factor * (half >= 0), rest, partial(on_line, cost, degree=degree, span=span), degree)
+    return _solve(
+        program, q, factor * (half >= 0), rest, partial(on_line, cost, degree=degree, span=span), degree
+    )
 
 
 def _forced_zeros(data: Data) -> tuple[list[float], Data]:
@@ -83,4 +85,6 @@ def _solve(program: Program, q: Any, factor: Any, data: Data, cost: Callable, de
     met = not len(data.points) or data.miss(polynomial, degree) <= ACCURACY
     closed = solution.objective - solution.bound <= ACCURACY * (abs(solution.objective) + 1e-3 * scale)
     status = solution.status if met and closed else Status.inaccurate
-    return Interpolant(polynomial, float(solution.objective), float(solution.bound), status, solution.iterations)
+    return Interpolant(
+        polynomial, float(solution.objective), float(solution.bound), status, solution.iterations
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from pysosdt.conic import Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
+from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.programs.interpolation.costs import circle_cost
 from pysosdt.programs.interpolation.data import Data, as_data
 from pysosdt.programs.interpolation.general import general_on_circle, general_on_line
@@ -87,6 +88,8 @@ def _on_circle(cost: np.ndarray, data: Data) -> Interpolant:
 
 
 def _rotated(q: Any) -> Any:
-    """Return p with ``p(1j w) = q(w)``."""
+    """Return p with ``p(1j w) = q(w)``: a series, or a nested list of them."""
+    if isinstance(q, PolynomialMatrix):
+        return [[_rotated(entry) for entry in row] for row in q.rows]
     series = q.to_numpy()
     return type(series)(series.coef + 0j, domain=1j * series.domain)

@@ -33,7 +33,9 @@ def interpolate_reduced(cost: np.ndarray, data: Data) -> Interpolant | None:
     return result
 
 
-def _least_cost(cost: np.ndarray, angles: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, float, int] | None:
+def _least_cost(
+    cost: np.ndarray, angles: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, float, int] | None:
     """Return the ``a + 1j b`` of the best polynomial, a bound and the iterations, if T(cost) is definite.
 
     With ``p = sum_l |e(w)' q_l|²`` and ``e(w)[k] = exp(1j (k - n/2) w)``, the cost is ``sum_l q_l' T q_l``,
@@ -92,7 +94,7 @@ def _least_trace(C: np.ndarray) -> tuple[np.ndarray, float, int]:
         return F, float(np.sum(F**2)), 0
     _, sigma, Vt = scipy.linalg.svd(C)
     iterations = 0
-    # The first floor suits most data. The second suits close points with different values, which need a large F.
+    # The first floor suits most data; the second, close points with different values and so a large F.
     for floor in (np.linalg.norm(C, axis=1).min(), 1e-14 * sigma[0]):
         F, bound, steps = _solve_scaled(C, Vt.T / np.maximum(sigma, floor))
         iterations += steps

@@ -28,7 +28,11 @@ def tolerance(p: Polynomial, point: np.ndarray) -> float:
     varying = p.exponents.any(axis=1)
     q = p.with_terms(p.exponents[varying], p.coefficients[varying])
     # Every power vanishes at the origin, so the size is also taken a little way from it.
-    nearby = [(0.1 - family.offset) / family.scale for family in p.families] if isinstance(p, RealPolynomial) else point
+    nearby = (
+        [(0.1 - family.offset) / family.scale for family in p.families]
+        if isinstance(p, RealPolynomial)
+        else point
+    )
     here, there = term_sum(q, np.array([point, nearby]))
     unit = min(max(abs(float(p(*point))), 1), max(here, there))
     return float(1e-6 * unit + 1e-11 * here + 4 * rounding(p, point[None])[0])

@@ -4,29 +4,34 @@ If the relaxation is exact, its dual L averages over the minimisers. With a basi
 ``L(x_j b b')`` and ``L(b b')`` then have common eigenvectors, and the eigenvalues are the coordinates.
 """
 
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from pysosdt.polynomials import TrigPolynomial
 from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.frames.symmetry import Group
 from pysosdt.polynomials.real import product_table, total_degree
+from pysosdt.programs.certificate import Dual
 from pysosdt.programs.minima.cell import Cell
 
 _LIGHTEST = 1e-5  # the weight of a point, relative to the heaviest, below which it counts as noise
 _MOST = 200
 
 
-def atoms(cell: Cell, dual: Any, degree: Any) -> tuple[np.ndarray, bool]:
+def atoms(cell: Cell, dual: Dual, degree: Any) -> tuple[np.ndarray, bool]:
     """Return the points over which the dual of a relaxation seems to average, and whether those are all.
 
     They are if a basis of one degree more finds no further rank (Curto and Fialkow).
     """
     if cell.periodic:
-        points, weights = _symmetrised(cell, dual.points, dual.weights)
+        points, weights = _symmetrised(cell, dual, degree)
         k = np.indices(degree + 1).reshape(len(degree), -1).T
-        coordinates, basis, lower = np.exp(1j * points), np.exp(1j * points @ k.T), (k < np.maximum(degree, 1)).all(axis=1)
+        coordinates, basis, lower = (
+            np.exp(1j * points),
+            np.exp(1j * points @ k.T),
+            (k < np.maximum(degree, 1)).all(axis=1),
+        )
     else:
         coordinates, weights = dual.points, dual.weights
         sides = zip(coordinates.min(axis=0), coordinates.max(axis=0), strict=True)
@@ -37,12 +42,12 @@ def atoms(cell: Cell, dual: Any, degree: Any) -> tuple[np.ndarray, bool]:
     return np.angle(found) if cell.periodic else found.real, _whitened(basis, weights).shape[1] == len(found)
 
 
-def _symmetrised(cell: Cell, points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A program that makes use of a reflection samples only one side of it."""
-    waves = [f for f in (cell.p, *cell.inequalities) if isinstance(f, TrigPolynomial)]
-    changes = np.array(list(product((1, -1), repeat=cell.p.variables)))
-    group = [signs for signs in changes if all(f.is_invariant(np.diag(signs)) for f in waves)]
-    return np.vstack([points * signs for signs in group]), np.tile(weights, len(group))
+def _symmetrised(cell: Cell, dual: Dual, degree: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A program that makes use of a symmetry samples only one point of each orbit."""
+    matrices = Group.of(
+        degree, [f for f in (cell.p, *cell.inequalities) if isinstance(f, TrigPolynomial)]
+    ).matrices
+    return np.vstack(dual.points @ matrices), np.tile(dual.weights, len(matrices))
 
 
 def _whitened(basis: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -40,8 +40,10 @@ class Cell:
         """The (variables, 2) ends of a box that holds the cell. It has a start above its stop if none can."""
         if not self.periodic:
             powers = (Family(),) * self.p.variables
-            box = bounding_box([g.converted(powers) for g in self.inequalities if isinstance(g, RealPolynomial)], len(powers))
-            return np.where(np.isclose(*box.T, rtol=1e-12, atol=0)[:, None], np.sort(box), box)
+            box = bounding_box(
+                [g.converted(powers) for g in self.inequalities if isinstance(g, RealPolynomial)], len(powers)
+            )
+            return np.where(np.isclose(box[:, 0], box[:, 1], rtol=1e-12, atol=0)[:, None], np.sort(box), box)
         box = np.tile([-np.pi, np.pi], (self.p.variables, 1))
         for atom in self.atoms:
             if isinstance(atom, Range):  # one range is enough, and two arcs may meet at both ends

@@ -21,7 +21,9 @@ def starts(cell: Cell, count: int) -> np.ndarray:
     rng, shape = np.random.default_rng(0), (_SAMPLES if count > 4 else _SAMPLES // 8, len(cell.box))
     low, high = cell.box.T
     free = np.clip(0, low, high) + rng.normal(size=shape) * 10 ** rng.uniform(*_decades(cell), (shape[0], 1))
-    points = np.where(np.isfinite(high - low), low + (high - low) * rng.random(shape), np.clip(free, low, high))
+    points = np.where(
+        np.isfinite(high - low), low + (high - low) * rng.random(shape), np.clip(free, low, high)
+    )
     points = np.unique(points, axis=0)
     violation = cell.violation(points)
     points = points[np.lexsort([cell.p(*points.T), violation])]
@@ -31,13 +33,16 @@ def starts(cell: Cell, count: int) -> np.ndarray:
 
 
 def _decades(cell: Cell) -> tuple[float, float]:
-    """The scales at which to sample an open side: those at which one degree of a polynomial overtakes another."""
+    """The scales at which to sample an open side: where one degree of a polynomial overtakes another."""
     crossings = [-1.0, 1.0]
     for f in () if cell.bounded else (cell.p, *cell.inequalities):
         sizes = np.bincount(f.exponents.sum(axis=1), abs(f.coefficients), 1)
         if len(k := np.flatnonzero(sizes)) > 1:
             logs = np.log10(sizes[k])
-            crossings += [((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max(), ((logs[0] - logs[1:]) / (k[1:] - k[0])).min()]
+            crossings += [
+                ((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max(),
+                ((logs[0] - logs[1:]) / (k[1:] - k[0])).min(),
+            ]
     return max(min(crossings), -6), min(max(crossings) + 1, 8)
 
 
@@ -60,7 +65,10 @@ class _Jet:
         slopes = [p.derivative(axis=axis) for axis in axes]
         parts = [p, *slopes, *(slope.derivative(axis=axis) for slope in slopes for axis in axes)]
         exponents, columns = unique_rows(np.vstack([part.exponents for part in parts]))
-        self._basis, self._matrix = p.with_terms(exponents, np.ones(len(exponents))), np.zeros((len(parts), len(exponents)))
+        self._basis, self._matrix = (
+            p.with_terms(exponents, np.ones(len(exponents))),
+            np.zeros((len(parts), len(exponents))),
+        )
         rows = np.repeat(np.arange(len(parts)), [len(part.exponents) for part in parts])
         self._matrix[rows, columns] = np.concatenate([part.coefficients for part in parts])
         self._place, self._values = b"", np.zeros(0)
@@ -77,7 +85,11 @@ class _Jet:
 
 
 def _descend(cell: Cell, p: _Jet, constraints: list[_Jet], x: np.ndarray) -> np.ndarray:
-    limits = np.tile([-FAR, FAR], (len(x), 1)) if cell.periodic else np.nan_to_num(cell.box, neginf=-FAR, posinf=FAR)
+    limits = (
+        np.tile([-FAR, FAR], (len(x), 1))
+        if cell.periodic
+        else np.nan_to_num(cell.box, neginf=-FAR, posinf=FAR)
+    )
     x = np.clip(x, *limits.T)
     width = np.minimum(np.diff(cell.box).ravel(), np.inf if cell.periodic else 2 + 2 * abs(x))
     step = np.where(width > 0, width, 1) / (2 * max(cell.p.degree, 1))
@@ -90,12 +102,17 @@ def _descend(cell: Cell, p: _Jet, constraints: list[_Jet], x: np.ndarray) -> np.
     return np.clip(x, *limits.T)
 
 
-def _slsqp(p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray, limits: np.ndarray) -> np.ndarray:
+def _slsqp(
+    p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray, limits: np.ndarray
+) -> np.ndarray:
     """Minimise over u, at ``x + step u``, with each function scaled to change by about 1 per unit."""
 
     def scaled(f: _Jet, offset: float = 0) -> dict:
         size = f.size(x, step)
-        return {"fun": lambda u: (f(x + step * u)[0] - offset) / size, "jac": lambda u: f(x + step * u)[1] * step / size}
+        return {
+            "fun": lambda u: (f(x + step * u)[0] - offset) / size,
+            "jac": lambda u: f(x + step * u)[1] * step / size,
+        }
 
     u = scipy.optimize.minimize(
         x0=np.zeros(len(x)),
@@ -113,8 +130,13 @@ def _newton(p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray) -
     active = [g for g in constraints if g.kind == "eq" or g(x)[0] < 1e-7 * g.size(x, step)]
     sizes, previous = np.array([f.size(x, step) for f in (p, *active)]), np.inf
     for _ in range(_NEWTON_STEPS):
-        values, gradients, hessians = (np.array(part) for part in zip(*(f(x) for f in (p, *active)), strict=True))
-        gradients, hessians = gradients * step / sizes[:, None], hessians * np.outer(step, step) / sizes[:, None, None]
+        values, gradients, hessians = (
+            np.array(part) for part in zip(*(f(x) for f in (p, *active)), strict=True)
+        )
+        gradients, hessians = (
+            gradients * step / sizes[:, None],
+            hessians * np.outer(step, step) / sizes[:, None, None],
+        )
         if not np.isfinite(hessians.sum() + gradients.sum() + values.sum()):
             break
         J = gradients[1:]

@@ -41,7 +41,10 @@ class Bracket:
     def search(self) -> None:
         """Descend from all over the cell, once."""
         if not self.searched:
-            self.points, self.searched = np.vstack([self.points, descend(self.cell, starts(self.cell, _STARTS))]), True
+            self.points, self.searched = (
+                np.vstack([self.points, descend(self.cell, starts(self.cell, _STARTS))]),
+                True,
+            )
 
 
 def bracket(cell: Cell, degree: Any, ceiling: float) -> Bracket:

@@ -12,6 +12,7 @@ import scipy.fft
 import scipy.linalg
 
 from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.frames.graded import leja
 from pysosdt.polynomials.real import product_table, total_degree
 from pysosdt.programs.certificate import Part
 from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum, tolerance
@@ -27,7 +28,9 @@ def lower_bound(relaxation: Relaxation, level: float, part: Part, points: np.nda
     identity, cell = _Identity(relaxation, level, part), relaxation.cell
     bound = -np.inf
     if cell.bounded:
-        x, coefficients = _fourier(relaxation.degree) if cell.periodic else _chebyshev(cell.box, relaxation.degree)
+        x, coefficients = (
+            _fourier(relaxation.degree) if cell.periodic else _chebyshev(cell.box, relaxation.degree)
+        )
         # No basis function exceeds 1 on the box.
         bound = level - float(abs(coefficients(identity.residual(x))).sum() + rounding(cell.p, x).max())
     if any(level - bound <= 0.1 * tolerance(cell.p, x) for x in points):
@@ -43,13 +46,11 @@ def _fourier(degree: np.ndarray) -> tuple[np.ndarray, Any]:
 
 
 def _chebyshev(box: np.ndarray, degree: int) -> tuple[np.ndarray, Any]:
-    """As `_fourier`, for a total degree. A corner of a grid serves, if its lines are well spread in any prefix."""
-    lines = [1.0]
+    """As `_fourier`, for a total degree. A corner of a grid serves, if its lines are in Leja's order."""
     candidates = np.cos(np.linspace(0, np.pi, 4 * degree + 1))
-    while len(lines) <= degree:
-        lines.append(candidates[abs(candidates[:, None] - lines).prod(axis=1).argmax()])
+    lines = candidates[leja(candidates, 0 * candidates, degree + 1, np.subtract)]
     exponents = total_degree(len(box), degree)
-    t = np.array(lines)[exponents]
+    t = lines[exponents]
     table = product_table((Family("chebyshev"),) * len(box), exponents, t)
     return box.mean(axis=1) + t * np.diff(box).T / 2, lambda values: np.linalg.solve(table.T, values)
 
@@ -64,7 +65,9 @@ class _Identity:
         self.factors = [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in spectra]
 
     def residual(self, x: np.ndarray) -> np.ndarray:
-        left = self.multiplier(*x.T) * (self.p(*x.T) - self.level) - sum(g(*x.T) * m(*x.T) for g, m in self.equations)
+        left = self.multiplier(*x.T) * (self.p(*x.T) - self.level) - sum(
+            g(*x.T) * m(*x.T) for g, m in self.equations
+        )
         pairs = zip(self.squares, self.factors, strict=True)
         return left - sum(s.weight(*x.T) * np.sum(abs(s.basis(*x.T) @ F) ** 2, axis=1) for s, F in pairs)
 
@@ -93,7 +96,9 @@ class _Identity:
         weights = [s.weight(*x.T) / sizes for s in self.squares]
         bases = [s.basis(*x.T) for s in self.squares]
         kernels = [np.outer(w, w) * (B @ B.T) for w, B in zip(weights, bases, strict=True)]
-        linear = np.vstack([self.multiplier(*x.T), *(g(*x.T) * m.table(x) for g, m in self.equations)]) / sizes
+        linear = (
+            np.vstack([self.multiplier(*x.T), *(g(*x.T) * m.table(x) for g, m in self.equations)]) / sizes
+        )
         units = scale / (np.sum(linear**2, axis=1) + np.finfo(float).tiny)
         for _ in range(_STEPS):
             residual = self.residual(x) / sizes
@@ -101,12 +106,16 @@ class _Identity:
                 return
             # J J' y = residual, and the step is J' y
             values = [B @ F for B, F in zip(bases, self.factors, strict=True)]
-            H = linear.T * units @ linear + 4 * sum(K * (G @ G.T) for K, G in zip(kernels, values, strict=True))
+            H = linear.T * units @ linear + 4 * sum(
+                K * (G @ G.T) for K, G in zip(kernels, values, strict=True)
+            )
             H[np.diag_indices_from(H)] += 0.01 * error + EPS * abs(H).max()
             y = scipy.linalg.lu_solve(scipy.linalg.lu_factor(H), residual)
             for F, B, w, G in zip(self.factors, bases, weights, values, strict=True):
                 F += 2 * B.T @ ((w * y)[:, None] * G)
-            steps = np.split(units * (linear @ y), np.cumsum([1, *(len(m.exponents) for _, m in self.equations)]))
+            steps = np.split(
+                units * (linear @ y), np.cumsum([1, *(len(m.exponents) for _, m in self.equations)])
+            )
             self.level += steps[0].item()
             pairs = zip(self.equations, steps[1:], strict=False)
             self.equations = [(g, m.with_terms(m.exponents, m.coefficients + step)) for (g, m), step in pairs]

@@ -20,7 +20,6 @@ _RAISES = 3
 _MOST_ROWS = 2500  # the degree is raised unasked only while the program stays below this size
 
 
-
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     """Find the largest level for which ``multiplier (p - level)`` is a weighted sum of squares."""
@@ -37,7 +36,9 @@ class Relaxation:
         # Along each axis, the distance at which the terms have doubled.
         steps, size = np.logspace(-9, 9, 73), term_sum(p, point[None])[0]
         grown = [term_sum(p, abs(point) + np.outer(steps, axis)) > 2 * size for axis in np.eye(len(point))]
-        radii = np.maximum(abs(point), [steps[along.argmax()] if along.any() and size else 1 for along in grown])
+        radii = np.maximum(
+            abs(point), [steps[along.argmax()] if along.any() and size else 1 for along in grown]
+        )
         families = tuple(Family("power", 0.0, 1 / radius) for radius in radii.tolist())
         return replace(self, cell=Cell(p.converted(families), self.cell.atoms))
 
@@ -46,9 +47,11 @@ class Relaxation:
         program = Program()
         step = program.scalar()
         level = guess + step
-        constraint = program.require(self.multiplier * (self.cell.p - level) >= 0, self.cell.region, degree=self.degree)
+        constraint = program.require(
+            self.multiplier * (self.cell.p - level) >= 0, self.cell.region, degree=self.degree
+        )
         program.maximize(step)
-        solution = program.solve(tol=1e-8, atol=accuracy)
+        solution = program.solve(tol=4e-8, atol=accuracy)
         if solution.status in (Status.primal_infeasible, Status.dual_infeasible):
             return solution.objective, None
         parts = solution.certificate(constraint).parts
@@ -61,9 +64,11 @@ def relaxations(cell: Cell, degree: Any) -> Iterator[Relaxation]:
     if degree is not None and np.any(degree < least):
         raise InputError(f"degree must be at least {least}, that of p and the region, not {degree}")
     step = 1 if cell.periodic else 2
-    rising = [least + step * k for k in range(_RAISES + 1) if not k or _rows(cell, least + step * k) <= _MOST_ROWS]
+    rising = [
+        least + step * k for k in range(_RAISES + 1) if not k or _rows(cell, least + step * k) <= _MOST_ROWS
+    ]
     for n in rising if degree is None else [degree]:
-        # With no inequality, the highest terms of a sum of squares cannot cancel, so a higher degree is no use.
+        # With no inequality, the highest squares cannot cancel, so a higher degree is no use.
         if cell.bounded or cell.inequalities or n < least + 2:
             yield Relaxation(cell, n, one)
         if cell.periodic:

@@ -62,7 +62,9 @@ def _finite_range(p: RealPolynomial, start: float, stop: float) -> Span:
     inner = np.clip([turns.min() - margin, turns.max() + margin], start, stop)
     family = p.families[0]
     # Of the families, only Laguerre's has leading coefficients that alternate in sign.
-    leading = series.coef[-1] * np.sign(-family.scale if family.name == "laguerre" else family.scale) ** p.degree
+    leading = (
+        series.coef[-1] * np.sign(-family.scale if family.name == "laguerre" else family.scale) ** p.degree
+    )
     if p.degree and (far & (leading * np.sign(ends - inner) ** p.degree < 0)).any():
         raise OverflowError
     return tuple(np.where(far, inner, ends))
