@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pysosdt as ps
-from benchmarks import gram_problems
+from benchmarks.gram_problems import posed
 from pysosdt.conic.cones.sampled_rows import SampledRows
 from pysosdt.conic.structure import Recogniser
 from tests.conic.planted import errors, gaussian, planted
@@ -124,11 +124,6 @@ def test_random_data_match_nothing():
     assert not list(Recogniser(30).matches(sp.csr_array((rows + rows.mT).reshape(40, -1))))
 
 
-def legacy(family, n):
-    data = gram_problems.problem(family, n)
-    return ps.Problem(data["At"].T, data["b"], data["c"], data["K"])
-
-
 def logged(problem, **options):
     solution = ps.solve(problem, verbose=(log := io.StringIO()), **options)
     return solution, log.getvalue()
@@ -144,7 +139,7 @@ def logged(problem, **options):
     ],
 )
 def test_legacy_filter_problems(family, n, optimum, note):
-    solution, log = logged(problem := legacy(family, n))
+    solution, log = logged(problem := posed(family, n))
     assert note in log
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(optimum, rel=1e-6)
@@ -167,12 +162,12 @@ def disguised(problem, rng, change):
 @given(st.integers(0, 2**32))
 @pytest.mark.parametrize(("family", "n"), [("magnitude", 75), ("trace", 25), ("lmi", 25)])
 def test_the_same_answer_with_recognition_on_and_off(family, n, seed):
-    problem = disguised(legacy(family, n), np.random.default_rng(seed), 1e-6 * (seed % 2))
+    problem = disguised(posed(family, n), np.random.default_rng(seed), 1e-6 * (seed % 2))
     (on, log), (off, plain_log) = logged(problem), logged(problem, structure=False)
     assert "structure:" in log
     assert "structure:" not in plain_log
     assert on.status == off.status == "optimal"
-    assert on.objective == pytest.approx(off.objective, rel=1e-6)
+    assert on.objective == pytest.approx(off.objective, rel=0, abs=1e-10)  # a hundredth of tol
 
 
 def with_matrix_variable(problem, rng, hermitian):

@@ -1,0 +1,16 @@
+"""Run the named benchmarks, or all of them: ``python -m benchmarks magnitude library``."""
+
+import subprocess
+import sys
+
+ALL = "startup bridge magnitude long_filters planar library legacy minimum interpolation masks iir files"
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or ALL.split()
+    if unknown := set(names) - set(ALL.split()):
+        sys.exit(f"there is no benchmark {unknown.pop()}; choose from: {ALL}")
+    codes = []
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        codes.append(subprocess.run([sys.executable, "-u", "-m", f"benchmarks.{name}"]).returncode)
+    sys.exit(any(codes))
