@@ -13,8 +13,10 @@ from .filters import Zone as Zone
 from .filters import circular_region as circular_region
 from .filters import design_fir as design_fir
 from .filters import design_fir_nd as design_fir_nd
+from .filters import design_iir as design_iir
 from .filters import diamond_region as diamond_region
 from .filters import fan_region as fan_region
+from .filters import fit_magnitude as fit_magnitude
 from .filters import rectangular_region as rectangular_region
 from .filters import shortest_fir as shortest_fir
 from .interop import cvxpy_solver as cvxpy_solver

@@ -2,6 +2,7 @@
 
 from pysosdt.filters.band import Band
 from pysosdt.filters.fir import design_fir, shortest_fir
+from pysosdt.filters.iir import design_iir, fit_magnitude
 from pysosdt.filters.nd import (
     Zone,
     circular_region,
@@ -17,8 +18,10 @@ __all__ = [
     "circular_region",
     "design_fir",
     "design_fir_nd",
+    "design_iir",
     "diamond_region",
     "fan_region",
+    "fit_magnitude",
     "rectangular_region",
     "shortest_fir",
 ]

@@ -1,0 +1,100 @@
+"""The samples of a fit, checked, and their corridor."""
+
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.filters.band import as_number
+from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
+from pysosdt.transforms.checks import as_real
+
+_HUBS = 8
+_MOST_HINTS = 200
+_WIDEST = 1e12  # the ratio of the highest analog frequency to the lowest
+
+
+class Data:
+    """The arguments of `fit_magnitude`. An analog frequency f has the angle ``2 arctan(f / unit)``."""
+
+    def __init__(self, frequencies: Any, values: Any, weight: Any, analog: Any, fs: Any) -> None:
+        if not isinstance(analog, bool | np.bool_ | int | float) or analog not in (0, 1):
+            raise InputError(f"analog must be True or False, not {analog!r}")
+        if analog and fs is not None:
+            raise InputError("fs is for a digital fit; pass analog=False with it")
+        self.analog, self.fs = bool(analog), 2.0 if fs is None else as_number(fs, "fs")
+        if self.fs <= 0:
+            raise InputError(f"fs must be positive, not {self.fs:g}")
+        self.frequencies = _vector(frequencies, "frequencies")
+        count, highest = len(self.frequencies), self.frequencies.max()
+        self.values = _vector(values, "squared_magnitudes", count, "; they are not in dB")
+        self.weights = _vector(np.full(count, weight) if np.size(weight) == 1 else weight, "weight", count)
+        if not self.weights.any():
+            raise InputError("weight must be positive somewhere, but it is all zeros")
+        lowest = self.frequencies[self.frequencies > 0].min(initial=highest)
+        if self.analog and highest > _WIDEST * lowest:
+            raise InputError(f"frequencies must span at most 12 decades, not {lowest:g} to {highest:g}")
+        if not self.analog and highest > self.fs / 2 * (1 + 1e-12):
+            raise InputError(
+                f"frequencies reach {highest:g}, past the Nyquist frequency, {self.fs / 2:g}; "
+                "give fs, or fs=2*pi for radians"
+            )
+        self.unit = float(np.sqrt(lowest) * np.sqrt(highest)) or 1.0
+        shares = np.minimum(2 * self.frequencies / self.fs, 1)
+        self.angles = 2 * np.arctan(self.frequencies / self.unit) if self.analog else np.pi * shares
+
+    def frequency(self, angles: np.ndarray) -> np.ndarray:
+        """Convert angles to the user's units."""
+        return self.unit * np.tan(angles / 2) if self.analog else angles / np.pi * self.fs / 2
+
+    def corridor(self) -> Corridor:
+        """Return the corridor, which has walls only at the samples."""
+        used = np.flatnonzero(self.weights)
+        used = used[self.angles[used].argsort()]
+        angles, values, spreads = self.angles[used], self.values[used], 1 / self.weights[used]
+        # Repeats of a frequency go to further layers, which each hold it once.
+        repeats = np.arange(len(angles)) - angles.searchsorted(angles)
+        layers = [np.flatnonzero(repeats == k) for k in range(repeats.max() + 1)]
+
+        def walls(points: np.ndarray) -> list[Wall]:
+            found = []
+            for layer in layers:
+                nearest = layer[angles[layer].searchsorted(points).clip(max=len(layer) - 1)]
+                where = np.flatnonzero(angles[nearest] == points)
+                found += [
+                    Wall(side, where, values[nearest[where]], spreads[nearest[where]])
+                    for side in (LOWER, UPPER)
+                ]
+            return found
+
+        spots = np.union1d(angles, [0, np.pi])
+        return Corridor(
+            walls=walls,
+            segments=np.array([[0, np.pi]]),
+            spots=spots,
+            hints=((spots[1:] + spots[:-1]) / 2)[:: len(spots) // _MOST_HINTS + 1],
+            hubs=_hubs(np.tan(angles[(angles > 0) & (angles < np.pi)] / 2)),
+            top=float(values.max()),
+            power=1,
+            analog_top=float(angles[-1]) if self.analog else None,
+        )
+
+
+def _hubs(frequencies: np.ndarray) -> np.ndarray:
+    """Poles are likely to spread as the samples do."""
+    if len(np.unique(frequencies)) < 2:
+        return np.array([-1 + 0j])
+    edges = np.quantile(np.unique(frequencies), np.linspace(0, 1, _HUBS + 1))
+    centres = np.sqrt(edges[1:] * edges[:-1])
+    return 1j * centres - np.minimum(2 * np.diff(edges), centres)
+
+
+def _vector(value: Any, name: str, count: int | None = None, hint: str = "") -> np.ndarray:
+    array = as_real(value, name)
+    if not array.size or array.size != max(array.shape, default=1):
+        raise InputError(f"{name} must be a list of numbers, not an array of shape {array.shape}")
+    if count is not None and array.size != count:
+        raise InputError(f"{name} must have one number for each of the {count} frequencies, not {array.size}")
+    if array.min() < 0:
+        raise InputError(f"{name} cannot be negative, as {array.min():g} is{hint}")
+    return array.ravel()

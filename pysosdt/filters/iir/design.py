@@ -1,0 +1,130 @@
+"""`design_iir`."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from pysosdt.conic.threads import single_threaded
+from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.filters.band import Band, limits_text
+from pysosdt.filters.iir.climb import climb
+from pysosdt.filters.iir.descent import Descent, merit
+from pysosdt.filters.iir.factors import Factors, digital_factors
+from pysosdt.filters.iir.finish import finish
+from pysosdt.filters.iir.ratio import Orders, as_orders
+from pysosdt.filters.iir.result import IirDesign, MeasuredFilter, judged, orders_text
+from pysosdt.filters.iir.survey import Survey
+from pysosdt.filters.iir.walls import limits_corridor, notches, objective_corridor, tolerance
+from pysosdt.filters.mask import Mask
+from pysosdt.filters.progress import ProgressLine
+
+# The share of the tolerances that needs no improving: in a filter with only limits, and in a seed
+_ROOMY, _INSIDE = 0.05, 0.9
+
+
+def design_iir(
+    order: int | tuple[int, int], bands: Sequence[Band], *, gaps: str = "capped", fs: float = 2
+) -> IirDesign:
+    """Design the IIR filter whose magnitude is best for a mask. It is stable and has minimum phase.
+
+    Parameters
+    ----------
+    order : int or (int, int)
+        One order, or those of the numerator and the denominator. Either of these may be 0.
+    bands : sequence of Band
+        Gains and limits are on ``|H|``. The largest ``weight * |error|`` over the bands with a `gain` is
+        minimised, within the limits `lower` and `upper`. With limits alone, the filter keeps well inside them.
+    gaps : {"capped", "free"}
+        Capped keeps ``|H|`` between the bands under the highest level that any band allows.
+    fs : float
+        The sampling frequency, in the units of the band edges.
+
+    Returns
+    -------
+    IirDesign
+        `sos`, `zpk` and `ba`; `status`; `objective` measured on the sections; `bound` on every filter of
+        these orders; `margins` to the hard limits; `notes`; and ``plot()``. It prints as a table.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    InfeasibleError
+        If the limits cannot be met. The message says which conflict, and by how much.
+
+    Warns
+    -----
+    UserWarning
+        If the status is not optimal, or a free gap holds a spike.
+
+    Examples
+    --------
+    >>> import pysosdt as ps
+    >>> lowpass = ps.design_iir(9, [ps.Band(0, 0.12, gain=1), ps.Band(0.24, 1, gain=0)])
+    >>> print(lowpass.status, f"{lowpass.objective:.3e}", lowpass.sos.shape)
+    optimal 7.135e-06 (5, 6)
+    """
+    orders, mask = as_orders(order), Mask(bands, fs=fs, gaps=gaps)
+    for section in mask.sections:
+        if section.band.start < 0:
+            raise InputError(
+                f"the {section.name} has a negative edge; an IIR filter here has real coefficients"
+            )
+    title = f"Designing an IIR filter of {orders_text(orders)}"
+    with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
+        design = _best(mask, orders, progress.show)
+    design.warn()
+    return design
+
+
+def _best(mask: Mask, orders: Orders, show: Callable[[str], None]) -> IirDesign:
+    def realise(found: Survey) -> MeasuredFilter:
+        return MeasuredFilter(mask, digital_factors(found, orders), found.grid)
+
+    free = orders[0] - len(notches(mask)), orders[1]
+    if free[0] < 0 or not mask.top:
+        return _silent(mask, orders)
+    descent = None
+    if any(section.lower > 0 for section in mask.sections) or not mask.has_objective:
+        descent = climb(limits_corridor(mask), free, show, enough=_INSIDE if mask.has_objective else _ROOMY)
+        if descent.bound >= 1 or (merit(descent.best) == np.inf and descent.corridor.exact):
+            raise InfeasibleError(
+                f"no IIR filter of {orders_text(orders)} keeps the limits: {_shortfall(mask, descent)}"
+            )
+        if not mask.has_objective:
+            return judged(finish(descent, realise, np.inf), orders, 0.0, False)
+    descent = climb(objective_corridor(mask), free, show, descent and descent.best.ratio)
+    goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
+    return judged(finish(descent, realise, goal), orders, descent.bound, descent.at_floor)
+
+
+def _silent(mask: Mask, orders: Orders) -> IirDesign:
+    """The filter that passes nothing is the best if no band asks for more, and the only one with many zeros."""
+    if needy := [section.name for section in mask.sections if section.lower > 0]:
+        raise InfeasibleError(
+            f"no IIR filter of {orders_text(orders)} keeps the lower limit of the {needy[0]}: "
+            f"the exact zeros need a numerator of order {len(notches(mask))}"
+        )
+    made = MeasuredFilter(mask, Factors(np.zeros(orders[0]), np.zeros(orders[1]), 0.0), np.zeros(0))
+    return judged(made, orders, made.objective, False)
+
+
+def _shortfall(mask: Mask, descent: Descent) -> str:
+    """Say which limits conflict, and by how much."""
+    found, misses = descent.best, []
+    exact = [f"the {s.name} ({limits_text(s.band)})" for s in mask.sections if s.is_exact]
+    if merit(found) == np.inf or found.level < 1:
+        return f"it cannot pass through {', '.join(exact)} within the other limits"
+    values = descent.corridor.value(found.heights)
+    for section in mask.sections:
+        inside: Any = values[(found.room.angles >= section.start) & (found.room.angles <= section.stop)]
+        miss = max(section.lower - inside.min(), inside.max() - section.upper)
+        if (
+            section.has_limits
+            and not section.is_exact
+            and miss > 0.99 * (found.level - 1) * tolerance(section)[1]
+        ):
+            misses.append(f"the {section.name} ({limits_text(section.band)}) by {miss:.3g}")
+    given = f", given {', '.join(exact)}" * bool(exact)
+    return f"the nearest misses {' and '.join(misses)}{given}; it needs {found.level:.5g} times the tolerance"

@@ -1,0 +1,68 @@
+"""Draw the best ratio just far enough from the hard limits, and from the axis, to survive rounding."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Protocol, TypeVar
+
+from pysosdt.filters.iir.descent import FINE, Descent, merit
+from pysosdt.filters.iir.survey import Survey, survey
+from pysosdt.filters.result import ACCURACY
+
+_INSETS = (3e-7, 1e-5, 1e-3, 3e-2)  # as shares of the least room
+_CEILINGS = (1e-4, 1e-6, 1e-8, 1e-10)  # a height of 1 - 1e-4 is a peak of 40 dB
+_POLISHED = 1e-9
+
+
+class Measured(Protocol):
+    """Coefficients as they will be returned. The `fault` is zero if they are stable and keep the limits."""
+
+    @property
+    def objective(self) -> float:
+        """The largest error."""
+
+    @property
+    def fault(self) -> float:
+        """The worst breach."""
+
+
+Filter = TypeVar("Filter", bound=Measured)
+
+
+def finish(descent: Descent, realise: Callable[[Survey], Filter], goal: float) -> Filter:
+    """Return the first sound filter whose objective is all but the goal, or else the best of those tried."""
+    tried: list[Filter] = []
+    for found in _candidates(descent, lambda: bool(tried[-1].fault)):
+        tried.append(realise(found))
+        if not tried[-1].fault and tried[-1].objective <= goal * (1 + 0.7 * ACCURACY):
+            break
+    return min(tried, key=lambda each: (each.fault, each.objective))
+
+
+def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]:
+    """Poles near the axis start far from it, and come closer if that costs. Insets grow while limits break."""
+    best = descent.best
+    ceilings = [ceiling for ceiling in _CEILINGS if best.heights.max() > 1 - ceiling]
+    if not ceilings:
+        yield best
+    insets = iter(_INSETS)
+    inset = next(insets)
+    for ceiling in ceilings or [0.0]:
+        while True:
+            yield _drawn_in(descent, max(inset * best.narrowest, 1e-7 * inset, 2e-15), ceiling)
+            if not broke() or inset == _INSETS[-1]:
+                break
+            inset = next(insets)
+    if ceilings:
+        yield best
+
+
+def _drawn_in(descent: Descent, inset: float, ceiling: float) -> Survey:
+    corridor, best = replace(descent.corridor, inset=inset, ceiling=ceiling), descent.best
+    seed = survey(corridor, best.ratio, best.level, 5)
+    polish = Descent(corridor, best.ratio.orders, seed, _POLISHED, descent.show)
+    polish.exchange(seed, best.level)
+    if polish.best.breach * best.narrowest < inset / 2 and polish.best.heights.max() <= 1 - ceiling / 2:
+        return polish.best
+    again = Descent(corridor, best.ratio.orders, polish.best, FINE, descent.show, merit(best) * (1 + FINE))
+    again.run()
+    return again.best

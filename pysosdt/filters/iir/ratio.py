@@ -1,0 +1,117 @@
+"""A squared magnitude as a ratio of two cosine polynomials, each held by its values at nodes that suit it.
+
+Coefficients cannot hold them: the denominator of a sharp filter spans tens of orders of magnitude. Lagrange's
+form on weighted Leja points is accurate relative to the local size, wherever the poles are.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.polynomials.frames.graded import leja
+from pysosdt.transforms.checks import as_count, as_real
+
+Orders = tuple[int, int]
+
+_HIGHEST = 200  # beyond it, products of distances between nodes underflow
+
+
+def as_orders(order: Any) -> Orders:
+    """Return the orders of the numerator and the denominator, from one or two whole numbers."""
+    orders = [as_count(n, "order") for n in as_real(order, "order").ravel()]
+    if len(orders) not in (1, 2):
+        raise InputError(f"order must be one number or (numerator, denominator), not {len(orders)} numbers")
+    if max(orders) > _HIGHEST:
+        raise InputError(
+            f"order must be at most {_HIGHEST}, not {max(orders)}; design_fir makes long filters"
+        )
+    return orders[0], orders[-1]
+
+
+def abscissa(angles: np.ndarray) -> np.ndarray:
+    """Return ``t = tan²(w / 2)``, the square of the analog frequency. It keeps its digits at 0 and at pi."""
+    return np.tan(angles / 2) ** 2
+
+
+def gap(t: np.ndarray, u: np.ndarray) -> np.ndarray:
+    """Return the difference in ``x = sin²(w / 2) = t / (1 + t)``, without cancellation."""
+    return (t - u) * (1 / (1 + t)) * (1 / (1 + u))
+
+
+def left_roots(t: np.ndarray) -> np.ndarray:
+    """Return, for roots in t, those in the upper left quarter of the s-plane."""
+    s = np.sqrt(-t)
+    return -abs(s.real) + 1j * abs(s.imag)
+
+
+class Basis:
+    """Polynomials in x. The jth is ``sizes[j]`` at ``nodes[j]``, and zero at the other nodes."""
+
+    def __init__(self, angles: np.ndarray, sizes: np.ndarray, degree: int) -> None:
+        """Choose nodes among the angles, for polynomials that are to stay within these sizes there."""
+        t = abscissa(angles)
+        chosen = np.sort(leja(t, -np.log(sizes), degree + 1, gap))
+        self.nodes, self.sizes = t[chosen], sizes[chosen]
+        self.weights = self.sizes / (gap(self.nodes[:, None], self.nodes) + np.eye(degree + 1)).prod(axis=1)
+
+    def __call__(self, angles: np.ndarray) -> np.ndarray:
+        """Return a row of values for each angle."""
+        gaps = gap(abscissa(angles), self.nodes[:, None])
+        node, point = np.nonzero(gaps == 0)
+        gaps[node, point] = 1
+        table = gaps.prod(axis=0) / gaps * self.weights[:, None]
+        table[:, point] = 0
+        table[node, point] = self.sizes[node]
+        return table.T
+
+    def roots(self, coefficients: np.ndarray) -> tuple[np.ndarray, float]:
+        """Return the roots of a combination as values of t, and a place where it is far from zero."""
+        large = np.flatnonzero(abs(coefficients) >= 0.2 * abs(coefficients).max())
+        pivot = large[len(large) // 2]
+        c, others, centre = (
+            coefficients * self.weights,
+            np.arange(len(self.nodes)) != pivot,
+            self.nodes[pivot],
+        )
+        # With y = 1 / (x - x_p), the equation sum c_j / (x - x_j) = 0 is that of these eigenvalues.
+        y = 1 / gap(self.nodes[others], centre)
+        y = np.linalg.eigvals(np.diag(y) + (c[others] * y / c[pivot])[:, None]).astype(complex)
+        below = y - (1 + centre)
+        return (centre * y + (1 + centre)) / np.where(below == 0, -1e-32 * y, below), float(centre)
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """A numerator and a denominator. `coefficients` has those of the first basis, then those of the second."""
+
+    bases: tuple[Basis, Basis]
+    coefficients: np.ndarray
+
+    @classmethod
+    def constant(cls, value: float) -> "Ratio":
+        """Return the ratio of order zero."""
+        basis = Basis(np.ones(1), np.ones(1), 0)
+        return cls((basis, basis), np.array([value, 1.0]))
+
+    @property
+    def orders(self) -> Orders:
+        """The degrees of the numerator and the denominator."""
+        return len(self.bases[0].nodes) - 1, len(self.bases[1].nodes) - 1
+
+    @cached_property
+    def parts(self) -> list[np.ndarray]:
+        """The coefficients of the numerator, and those of the denominator."""
+        return np.split(self.coefficients, [self.orders[0] + 1])
+
+    @cached_property
+    def roots(self) -> list[tuple[np.ndarray, float]]:
+        """`Basis.roots` of the numerator and of the denominator."""
+        return [basis.roots(part) for basis, part in zip(self.bases, self.parts, strict=True)]
+
+    def __call__(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the numerator, the denominator, and the size that the numerator has away from its zeros."""
+        table = self.bases[0](angles)
+        return table @ self.parts[0], self.bases[1](angles) @ self.parts[1], abs(table).sum(axis=1)

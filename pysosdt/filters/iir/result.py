@@ -1,0 +1,142 @@
+"""What `design_iir` and `fit_magnitude` return."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pysosdt.conic.solution import Status
+from pysosdt.filters.iir.factors import Factors
+from pysosdt.filters.iir.ratio import Orders
+from pysosdt.filters.iir.survey import angles_near
+from pysosdt.filters.mask import Mask
+from pysosdt.filters.measure import Measurement, measure
+from pysosdt.filters.plot import plot_response
+from pysosdt.filters.result import ACCURACY, Design, breach_notes, gap_line, spike_notes
+
+_EXACT = 1e-10  # how near to an exact value counts as on it, as a share of the top
+_OVER_CAP = 1e-8
+_ROUNDING = 1e-10  # a distance from the bound, as a share of the top, that only rounding explains
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RationalDesign(Design):
+    """A stable, minimum-phase transfer function: see `Design` for `status`, `objective` and the rest."""
+
+    _factors: Factors
+
+    @property
+    def sos(self) -> np.ndarray:
+        """Second-order sections, for `scipy.signal.sosfilt`. The objective was measured on these."""
+        return self._factors.sos.copy()
+
+    @property
+    def zpk(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Zeros, poles and gain, as in `scipy.signal`."""
+        return self._factors.zeros.copy(), self._factors.poles.copy(), self._factors.gain
+
+    @property
+    def ba(self) -> tuple[np.ndarray, np.ndarray]:
+        """Numerator and denominator, as in `scipy.signal`. Rounding spoils them at high orders."""
+        zeros, poles, gain = self.zpk
+        return gain * np.atleast_1d(np.poly(zeros).real), np.atleast_1d(np.poly(poles).real)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class IirDesign(RationalDesign):
+    """An IIR filter: see `RationalDesign` for `sos`, `zpk` and `ba`."""
+
+    _filter: "MeasuredFilter"
+
+    def plot(self) -> Any:
+        """Draw the response with its mask, and return the matplotlib figure."""
+        made = self._filter
+        points = int(np.clip(30 / (1 - abs(made.factors.poles).max(initial=0)), 8000, 300_000))
+        return plot_response(made.mask, made.factors.magnitude, made.measured, self._title, points)
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredFilter:
+    """Sections against a mask. `grid` has angles that resolve their lobes, or those of a filter like them."""
+
+    mask: Mask
+    factors: Factors
+    grid: np.ndarray
+
+    @cached_property
+    def measured(self) -> Measurement:
+        """The extrema of the response. An exact value counts as met within rounding."""
+        poles = self.factors.poles[self.factors.poles.imag >= 0]
+        angles = np.r_[self.grid, angles_near((poles - 1) / (poles + 1))]
+        found = measure(
+            self.mask,
+            self.factors.magnitude,
+            2 * len(self.factors.sos),
+            lambda a, b: angles[(a < angles) & (angles < b)],
+        )
+        readings = [
+            replace(r, margin=0.0) if s.is_exact and r.margin > -_EXACT * self.mask.top else r
+            for s, r in zip(self.mask.sections, found.readings, strict=True)
+        ]
+        return replace(found, readings=readings)
+
+    @property
+    def objective(self) -> float:
+        """The largest weighted error."""
+        return self.measured.objective
+
+    @property
+    def spike(self) -> float:
+        """How far capped gaps pass their cap."""
+        height, cap = self.measured.gap_peak[0], self.measured.cap
+        return height - cap if self.mask.capped and height > cap * (1 + _OVER_CAP) else 0.0
+
+    @property
+    def fault(self) -> float:
+        """The worst breach of a limit or of the cap, and infinite if a section is unstable."""
+        worst = max(self.spike, *(-reading.margin for reading in self.measured.readings))
+        return worst if self.factors.is_stable and np.isfinite(self.objective) else np.inf
+
+
+def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -> IirDesign:
+    """Give a filter its status and notes."""
+    mask, measured = made.mask, made.measured
+    faults = breach_notes(measured.readings)
+    faults += [f"the gaps pass their cap by {made.spike:.1e}"] * bool(made.spike)
+    faults += ["rounding has put a pole on the unit circle"] * (not made.factors.is_stable)
+    size = mask.top * max(section.medians[1] for section in mask.sections if section.has_gain or not bound)
+    doubts, notes = verdict(made.objective, bound, size, at_floor)
+    shown = (*faults, *doubts, *spike_notes(mask, measured))
+    return IirDesign(
+        status=Status.inaccurate if faults or doubts else Status.optimal,
+        objective=float(made.objective),
+        bound=float(min(bound, made.objective)),
+        notes=(*shown, *notes),
+        _warnings=shown,
+        _title=f"IIR filter of {orders_text(orders)}",
+        _objective_name="largest weighted error" * mask.has_objective,
+        _readings=measured.readings,
+        _gap_line=gap_line(mask, measured),
+        _factors=made.factors,
+        _filter=made,
+    )
+
+
+def verdict(objective: float, bound: float, size: float, at_floor: bool) -> tuple[list[str], list[str]]:
+    """Return what makes an objective inaccurate, and what only explains it. `size` is that of the targets."""
+    if objective - bound <= ACCURACY * objective:
+        return [], []
+    note = "rounding, not the order, limits this result: double precision resolves about 1e-12 of the gain"
+    if objective - bound <= _ROUNDING * size:
+        return [], [note]
+    return [
+        note
+        if at_floor
+        else f"the search stopped early; nothing is better than {bound:.6e}, and this may not be the best"
+    ], []
+
+
+def orders_text(orders: Orders) -> str:
+    """Name the orders."""
+    return f"order {orders[0]}" if orders[0] == orders[1] else f"orders {orders[0]} over {orders[1]}"

@@ -1,0 +1,147 @@
+"""Find where a ratio comes nearest to the walls of its corridor, or passes them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pysosdt.filters.iir.corridor import Corridor, Room
+from pysosdt.filters.iir.ratio import Ratio, left_roots
+
+_AROUND = np.sinh(np.linspace(-4.5, 4.5, 24))  # distances from a root, in units of its own from the axis
+_ZOOM = np.linspace(0, 1, 17)
+_NUDGE = 1e-13
+_NARROWEST = 1e-15
+_FAR = -0.97  # an excess that makes no extremum worth having
+TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A ratio with its extrema.
+
+    Attributes
+    ----------
+    grid : ndarray
+        Angles that resolve the ratio and the walls.
+    room : Room
+        At the extrema and the corridor's spots, in rising order.
+    heights, widths : ndarray
+        Those of the ratio there, and the size against which a dip below the lower wall counts.
+    peaks : ndarray
+        1 at each maximum, and 0 at each minimum.
+    level : float
+        The largest error.
+    """
+
+    ratio: Ratio
+    grid: np.ndarray
+    room: Room
+    heights: np.ndarray
+    widths: np.ndarray
+    peaks: np.ndarray
+    level: float
+
+    def excess(self, level: float) -> np.ndarray:
+        """How far the heights pass the lower and the upper walls, as shares of the room between them."""
+        return _excess(self.room, self.heights, self.widths, level)
+
+    @cached_property
+    def breach(self) -> float:
+        """The largest such share at the ratio's own level, where only hard limits can be passed."""
+        corridor = self.room.corridor
+        exact = np.isin(self.room.angles, list(corridor.exact))
+        wanted = corridor.height(np.array([value for _, value in sorted(corridor.exact.items())]))
+        return float(np.r_[self.excess(self.level).ravel(), abs(self.heights[exact] / wanted - 1), 0].max())
+
+    @cached_property
+    def narrowest(self) -> float:
+        """The least room, as a share of the upper wall, or for a stopband that wall's value over the top."""
+        corridor, (low, high) = self.room.corridor, self.room.limits(self.level)
+        wide = (
+            low < high if self.level else high > 0
+        )  # where the level has only just opened it, no room is needed
+        shares = np.minimum((high - low) / (high + TINY), 100 * corridor.value(high) / corridor.top)
+        return float(shares[wide].min(initial=1)) if self.level else 0.0
+
+    def weight(self, angles: np.ndarray) -> np.ndarray:
+        """The denominator of the heights, made positive."""
+        numerator, denominator, _ = self.ratio(angles)
+        return abs(numerator) * self.room.corridor.factor(angles, self.ratio.orders) + abs(denominator) + TINY
+
+
+def survey(corridor: Corridor, ratio: Ratio, level: float, rounds: int) -> Survey:
+    """Locate the extrema against the walls at about this level. Each round gives them two more digits."""
+
+    def excess(angles: np.ndarray) -> np.ndarray:
+        return _excess(Room(corridor, angles), *_heights(corridor, ratio, angles), level)
+
+    grid, first = _grid(corridor, ratio)
+    values, last = excess(grid), np.roll(first, -1)
+    rising, falling = values > np.roll(values, 1, axis=1), values >= np.roll(values, -1, axis=1)
+    side, top = np.nonzero((rising | first) & (falling | last) & (values > _FAR))
+    left, right, places = grid[top - ~first[top]], grid[top + ~last[top]], grid[top]
+    rows = np.arange(len(top))
+    for _ in range(rounds if len(top) else 0):
+        points = left[:, None] + (right - left)[:, None] * _ZOOM
+        best = excess(points.ravel()).reshape(2, *points.shape)[side, rows].argmax(axis=1)
+        left, places, right = (points[rows, (best + k).clip(0, len(_ZOOM) - 1)] for k in (-1, 0, 1))
+    # An extremum at the end of a segment belongs to the spot beside it, if that has the same walls.
+    ends = np.isin(places, grid[first | last])
+    angles = np.union1d(places[~ends], corridor.spots)
+    room, (heights, widths) = Room(corridor, angles), _heights(corridor, ratio, angles)
+    found, nearest = _excess(room, heights, widths, level), abs(places[:, None] - angles).argmin(axis=1)
+    same, peaks = ~ends | (abs(found[side, nearest] - values[side, top]) < 1e-3), found.argmax(axis=0)
+    ranked = np.flatnonzero(same)[found[side, nearest][same].argsort()]
+    peaks[nearest[ranked]] = side[ranked]
+    peaks = np.where(found.max(axis=0) > 0, found.argmax(axis=0), peaks)
+    return Survey(ratio, grid, room, heights, widths, peaks, room.needed(heights, level))
+
+
+def angles_near(roots: np.ndarray, least: np.ndarray | float = 0.0) -> np.ndarray:
+    """Return angles that resolve the lobes of roots in the s-plane, as if `least` from the axis or more."""
+    widths = np.maximum(abs(roots.real), least)
+    return 2 * np.arctan(abs(abs(roots.imag)[:, None] + widths[:, None] * _AROUND)).ravel()
+
+
+def _heights(corridor: Corridor, ratio: Ratio, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the heights, and what they would be away from the zeros."""
+    numerator, denominator, envelope = ratio(angles)
+    factor = corridor.factor(angles, ratio.orders)
+    total = abs(numerator * factor + denominator) + TINY
+    return numerator * factor / total, envelope * factor / total
+
+
+def _excess(room: Room, heights: np.ndarray, widths: np.ndarray, level: float) -> np.ndarray:
+    low, high = room.limits(level)
+    between = np.maximum(high - low, _NARROWEST * high + TINY)
+    below = np.where(low > 0, between, np.minimum(between, widths + TINY))
+    return np.array([(low - heights) / below, (heights - high) / between])
+
+
+def _grid(corridor: Corridor, ratio: Ratio) -> tuple[np.ndarray, np.ndarray]:
+    """Return rising angles inside the segments, and which of them are the first of one."""
+    t = np.concatenate([roots for roots, _ in ratio.roots])
+    s, single = left_roots(t), t.imag >= 0
+    # A zero on the axis makes a lobe as wide as the distance to the roots beyond its twin.
+    distances = np.sort(abs(s[:, None] - s), axis=1)
+    least = 0.1 * (np.minimum(distances[:, 2], abs(s)) if len(s) > 2 else abs(s))
+    sharp = s[single & (t.imag > 0) & (np.arange(len(t)) >= ratio.orders[0]) & (-3 * s.real < least)]
+    on_axis = np.sort(s.imag[(t.imag == 0) & (t.real > 0)])
+    starts, stops = corridor.segments.T[:, :, None]
+    shares = np.sin(np.linspace(0, np.pi / 2, 30 + 4 * len(t)))[1:-1] ** 2
+    grid = np.concatenate(
+        [
+            angles_near(s[single], least[single]),
+            angles_near(np.r_[sharp, corridor.hubs]),
+            2 * np.arctan(np.r_[s.imag, (on_axis[1:] + on_axis[:-1]) / 2]),
+            corridor.hints,
+            (starts + (stops - starts) * shares).ravel(),
+        ]
+    )
+    ends = corridor.segments + _NUDGE * corridor.segments[:, 1:] * [1, -1]
+    grid = np.union1d(grid[np.searchsorted(ends.ravel(), grid) % 2 == 1], ends)
+    # Rounding would make extrema of points that all but coincide.
+    steps = np.diff(grid, prepend=-1, append=4)
+    grid = grid[(steps[:-1] > 1e-4 * steps[1:]) | np.isin(grid, ends)]
+    return grid, np.isin(grid, ends[:, 0])
