@@ -4,6 +4,7 @@ The exit status is 0 for a filter that keeps its limits, 1 if there is none, and
 """
 
 import argparse
+import re
 import warnings
 
 import pysosdt
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     whole = terminal.whole_number
     parser.epilog = _EXAMPLE
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # or an edge such as -1e3 passes for a flag
     parser.add_argument(
         "file", nargs="?", metavar="SPEC.toml", help="settings and [[band]] tables; flags win"
     )

@@ -78,4 +78,5 @@ def narrowest(spec: Specification, level: float) -> float:
 def ceiling(spec: Specification, level: float) -> float:
     """Return the highest ``|H|`` in a gap that leaves the error at this level clear of rounding."""
     spike = _SPIKE / 100 if spec.squared else _SPIKE  # factoring takes digits too
-    return max(spike * narrowest(spec, level), 10 * spec.size**spec.power) ** (1 / spec.power)
+    height = max(spike * narrowest(spec, level), 10 * spec.size**spec.power) ** (1 / spec.power)
+    return min(height, spec.highest)

@@ -13,6 +13,7 @@ from pysosdt.filters.result import cap_binds, decibels
 from pysosdt.filters.section import Section
 from pysosdt.programs import Program
 
+_TAME = 10
 _ROOMY = 0.05  # a filter that uses this share of the room needs no improving
 
 
@@ -21,8 +22,12 @@ def roomiest(spec: Specification, progress: ProgressLine) -> Search:
     sections = [section for section in spec.mask.sections if section.has_limits]
     capped = spec.mask.cap(np.inf)[0] < np.inf  # or else the cap grows with the error, without end
     mask = spec.mask_of([_as_objective(section) for section in sections], "max", capped)
-    search = Search(spec.with_mask(mask), progress, enough=_ROOMY)
-    if search.conflicting and search.best.broken > 1e-6 * spec.size:
+    # A free gap may hold a spike, but should not for the sake of room that nobody needs.
+    for highest in [_TAME * spec.size] * (not mask.capped) + [np.inf]:
+        search = Search(spec.with_mask(mask, highest), progress, enough=_ROOMY)
+        if search.bound > 1 or (search.best.legal and search.best.measured.objective <= 1):
+            break
+    if search.conflicting and not search.best.legal:
         givens = _givens(spec, sections) + ["the cap on the gaps"] * mask.capped
         raise InfeasibleError(f"with {spec.description}, these cannot all hold: {_listed(givens)}")
     return search

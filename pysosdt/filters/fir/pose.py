@@ -6,6 +6,7 @@ import numpy as np
 
 from pysosdt.filters.fir import corridors
 from pysosdt.filters.fir.approximation import Approximation
+from pysosdt.filters.fir.candidate import is_pinned
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.fir.start import Start
 from pysosdt.filters.section import Section
@@ -47,7 +48,7 @@ class Posed(Approximation):
         spec = self.spec
         centre, half = corridors.of_limits(spec, section)
         rounding = min(_ROUNDING * self.start.bulk, half / 4)
-        room = half * (1 - self.plan.tighten) - rounding
+        room = half if is_pinned(spec.mask, section) else half * (1 - self.plan.tighten) - rounding
         if section.upper == np.inf:
             condition = self.curve >= centre - room
             half = np.sqrt(half * max(half, self.start.band_peaks[section.index]))

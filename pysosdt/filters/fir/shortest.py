@@ -59,7 +59,7 @@ def shortest_fir(
     >>> import pysosdt as ps
     >>> bands = [ps.Band(0, 0.2, lower=0.99, upper=1.01), ps.Band(0.4, 1, upper=0.001)]
     >>> len(ps.shortest_fir(bands).taps), len(ps.shortest_fir(bands, phase="minimum").taps)
-    (28, 22)
+    (28, 24)
     """
     bands, most = as_bands(bands), as_count(max_taps, "max_taps", 1)
     for band in bands:

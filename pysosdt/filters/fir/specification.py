@@ -8,10 +8,11 @@ import numpy as np
 
 from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
-from pysosdt.filters.band import Band, ContradictionError, as_choice, as_number
+from pysosdt.filters.band import Band, as_choice, as_number
 from pysosdt.filters.fir.factor import Factoriser
 from pysosdt.filters.fir.forms import Form, Free, Symmetric
 from pysosdt.filters.fir.linear import Rows, eliminate, inequalities, tap_constraints
+from pysosdt.filters.fir.refusals import check_combination, check_ends
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.section import Section
 from pysosdt.transforms.checks import as_count
@@ -57,14 +58,13 @@ class Specification:
         )
         self.stopbands_only = not mask.top and bool(self.nyquist or all(s.has_gain for s in mask.sections))
         mask.capped &= not self.stopbands_only  # the passband is then in a gap
-        self._check_combination(constraints)
+        check_combination(mask, self.squared, self.odd, constraints)
         unknowns = self.numtaps * (1 + mask.two_sided) / (1 + self.linear)
         require(_BYTES * unknowns**2, f"numtaps={self.numtaps}", "use fewer taps")
         self.form = self._form()
         shift = 0 if self.delay is None else abs(self.delay - self.form.middle)
         self.bandwidth = max(self.form.middle, shift)  # the highest harmonic in the error
-        if self.linear:
-            self._check_type()
+        check_ends(mask, self.numtaps, self.odd, self.description)
         self.factoriser = Factoriser(
             self.form, [s.start for s in mask.sections if s.is_exact and not s.upper]
         )
@@ -73,7 +73,7 @@ class Specification:
         rows = [*self._nyquist_rows(), *self._exact_rows(), *self.constraints]
         self.x0, self.null = eliminate(rows, count, self.description)
         self.G, self.g = inequalities(self.constraints, count)
-        self.size = self._size()
+        self.size, self.highest = self._size(), np.inf
         self.mask = self.mask_of([self._within_resolution(s) for s in mask.sections])
 
     @property
@@ -99,10 +99,10 @@ class Specification:
             two_sided=asked.two_sided,
         )
 
-    def with_mask(self, mask: Mask) -> "Specification":
-        """Return the same filter and linear conditions, for another mask."""
+    def with_mask(self, mask: Mask, highest: float = np.inf) -> "Specification":
+        """Return the same filter and linear conditions, for another mask, with gaps no higher than this."""
         other = copy(self)
-        other.mask = mask
+        other.mask, other.highest = mask, highest
         return other
 
     def least_error(self, gain: Any) -> Any:
@@ -134,46 +134,6 @@ class Specification:
         if section.upper - centre >= least:
             return section.band
         return replace(section.band, lower=centre - least if centre else None, upper=centre + least)
-
-    def _check_combination(self, constraints: Any) -> None:
-        if self.squared and self.delay is not None:
-            raise InputError(
-                "phase='minimum' fixes the phase, so it cannot have a delay; leave out one of them"
-            )
-        if self.odd and not self.linear:
-            raise InputError("symmetry='odd' is for linear phase; leave out phase and delay, or the symmetry")
-        if self.squared and not (
-            constraints is None or (isinstance(constraints, list | tuple) and not constraints)
-        ):
-            raise InputError(
-                "constraints on the taps are not convex with phase='minimum', which designs |H|²; "
-                "use linear phase, or a small delay"
-            )
-        for section in self.asked.sections:
-            if self.delay is not None and section.lower > 0:
-                raise InputError(
-                    f"the lower limit of the {section.name} is on |H|, which is not convex with a delay; "
-                    "give the band a gain and a weight, or use phase='minimum' without the delay"
-                )
-
-    def _check_type(self) -> None:
-        """Refuse a band that wants a gain where every filter of this type is zero."""
-        mask, even_length = self.asked, self.numtaps % 2 == 0
-        if mask.two_sided:
-            return
-        if self.odd and self.numtaps == 1:
-            raise InputError("numtaps must be at least 2 with symmetry='odd'")
-        zeros = {0.0: "use symmetry='even'"} if self.odd else {}
-        if even_length != self.odd:
-            zeros[np.pi] = f"use an {'odd' if even_length else 'even'} numtaps"
-        for angle, remedy in zeros.items():
-            for s in (s for s in mask.sections if s.start - 1e-12 <= angle <= s.stop + 1e-12):
-                gain = s.gain(np.array([angle]))[0] if s.span[0] - 1e-12 <= angle <= s.span[1] + 1e-12 else 0
-                if wanted := (gain if abs(gain) > 1e-9 * s.top else np.clip(0, s.lower, s.upper)):
-                    raise ContradictionError(
-                        f"the {s.name} asks for {wanted:g} at {mask.frequency(angle):g}, where "
-                        f"{self.description} always give 0; {remedy}, or end the band short of it"
-                    )
 
     def _nyquist_rows(self) -> list[Rows]:
         if self.nyquist is None:

@@ -1,0 +1,79 @@
+"""Requests that are not convex, or that no filter of the type can follow."""
+
+from typing import Any
+
+import numpy as np
+
+from pysosdt.errors import InputError
+from pysosdt.filters.band import ContradictionError
+from pysosdt.filters.mask import Mask
+from pysosdt.filters.section import Section
+
+_NEAR = 1e-12
+
+
+def check_combination(mask: Mask, minimum_phase: bool, odd: bool, constraints: Any) -> None:
+    """Refuse options that do not go together, and name the nearest that do."""
+    if minimum_phase and mask.phased:
+        raise InputError("phase='minimum' fixes the phase, so it cannot have a delay; leave out one of them")
+    if odd and not mask.signed:
+        raise InputError("symmetry='odd' is for linear phase; leave out phase and delay, or the symmetry")
+    if minimum_phase and not (
+        constraints is None or (isinstance(constraints, list | tuple) and not constraints)
+    ):
+        raise InputError(
+            "constraints on the taps are not convex with phase='minimum', which designs |H|²; "
+            "use linear phase, or a small delay"
+        )
+    for section in mask.sections:
+        if mask.phased and section.lower > 0:
+            raise InputError(
+                f"the lower limit of the {section.name} is on |H|, which is not convex with a delay; "
+                "give the band a gain and a weight, or use phase='minimum' without the delay"
+            )
+
+
+def check_ends(mask: Mask, numtaps: int, odd: bool, description: str) -> None:
+    """Refuse a mask that the taps cannot follow at 0 or at the Nyquist frequency, whatever their values."""
+    even_length = numtaps % 2 == 0
+    if mask.two_sided and not mask.phased:
+        _check_wrap(mask, -1 if mask.signed and even_length else 1, description)
+    if mask.two_sided or not mask.signed:
+        return
+    if odd and numtaps == 1:
+        raise InputError("numtaps must be at least 2 with symmetry='odd'")
+    zeros = {0.0: "use symmetry='even'"} if odd else {}
+    if even_length != odd:
+        zeros[np.pi] = f"use an {'odd' if even_length else 'even'} numtaps"
+    for angle, remedy in zeros.items():
+        for section in _at(mask, angle):
+            if wanted := _gain(section, angle) or np.clip(0, section.lower, section.upper):
+                raise ContradictionError(
+                    f"the {section.name} asks for {wanted:g} at {mask.frequency(angle):g}, where "
+                    f"{description} always give 0; {remedy}, or end the band short of it"
+                )
+
+
+def _check_wrap(mask: Mask, sign: int, description: str) -> None:
+    """The two ends of the axis are one frequency, where the amplitude of an even length changes sign."""
+    for first in (s for s in _at(mask, -np.pi) if s.has_gain and mask.norm == "max"):
+        for last in (s for s in _at(mask, np.pi) if s.has_gain):
+            a, b = _gain(first, -np.pi), _gain(last, np.pi)
+            if abs(sign * a - b) > 1e-9 * mask.top:
+                remedy = "leave a transition band between them" if abs(a) != abs(b) else "negate one gain"
+                raise InputError(
+                    f"the {first.name} and the {last.name} meet at the Nyquist frequency with gains {a:g} "
+                    f"and {b:g}, where {description} give {'equal' if sign > 0 else 'opposite'} values; "
+                    + remedy
+                )
+
+
+def _at(mask: Mask, angle: float) -> list[Section]:
+    return [section for section in mask.sections if section.start - _NEAR <= angle <= section.stop + _NEAR]
+
+
+def _gain(section: Section, angle: float) -> float:
+    """The gain, or 0 if it is that to rounding, or if this edge is no part of the objective."""
+    gain = section.gain(np.array([angle]))[0].real
+    inside = section.span[0] - _NEAR <= angle <= section.span[1] + _NEAR
+    return float(gain) if inside and abs(gain) > 1e-9 * section.top else 0.0

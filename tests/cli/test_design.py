@@ -1,0 +1,125 @@
+"""``pysosdt design``."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+
+import pysosdt as ps
+
+BANDS = ("--band", 0, 0.2, "gain=1", "--band", 0.3, 1, "gain=0")
+LIMITS = ("--band", 0, 0.2, "lower=0.99", "upper=1.01", "--band", 0.4, 1, "upper=1e-3")
+SMOOTHER = """
+numtaps = 5
+fs = 1000
+[[band]]
+start = 200
+stop = 500
+gain = 0
+weight = [1, 2]
+[[constraint]]
+A = [1, 1, 1, 1, 1]
+lb = 1
+ub = 1
+"""
+
+
+def test_every_format_holds_the_same_taps(cli):
+    done = cli(
+        "design", "--numtaps", 51, *BANDS, "-o", "h.mat", "-o", "h.csv", "-o", "h.npy", "--plot", "h.png"
+    )
+    assert (done.status, done.err) == (0, "")
+    assert "optimal" in done.out
+    taps, saved = np.load("h.npy"), scipy.io.loadmat("h.mat")
+    assert np.array_equal(taps, ps.design_fir(51, [ps.Band(0, 0.2, 1), ps.Band(0.3, 1, 0)]).taps)
+    assert np.array_equal(np.loadtxt("h.csv"), taps)
+    assert np.array_equal(saved["taps"], [taps])
+    assert saved["objective"].item() == pytest.approx(4.306287e-3, rel=1e-4)
+    assert Path("h.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_taps_are_printed_if_they_go_nowhere_else(cli):
+    taps = np.array(cli("design", "--numtaps", 11, *BANDS).out.partition("taps:\n")[2].split(), float)
+    assert taps.tolist() == json.loads(cli("design", "--numtaps", 11, *BANDS, "--json").out)["taps"]
+
+
+def test_complex_taps_take_two_columns(cli):
+    cli(
+        "design",
+        "--numtaps",
+        9,
+        "--band",
+        -0.9,
+        "-1e-1",
+        "gain=0",
+        "--band",
+        0.2,
+        0.6,
+        "gain=1,0.5",
+        "-o",
+        "h.csv",
+    )
+    expected = ps.design_fir(9, [ps.Band(-0.9, -0.1, 0), ps.Band(0.2, 0.6, (1, 0.5))]).taps
+    assert np.array_equal(np.loadtxt("h.csv", delimiter=",") @ [1, 1j], expected)
+
+
+def test_file_with_a_constraint_and_flags_that_win(cli):
+    Path("spec.toml").write_text(SMOOTHER)
+    record = json.loads(cli("design", "spec.toml", "--norm", "energy", "--json").out)
+    assert (record["status"], record["margins"]) == ("optimal", [None])
+    assert sum(record["taps"]) == pytest.approx(1)
+    assert "each of 7 taps" in cli("design", "spec.toml", "--numtaps", 7).err
+
+
+def test_shortest(cli):
+    assert len(json.loads(cli("design", "--shortest", *LIMITS, "--json").out)["taps"]) == 28
+
+
+def test_infeasible_mask_leaves_the_old_file(cli):
+    Path("h.csv").write_text("old")
+    done = cli("design", "--numtaps", 9, *LIMITS, "-o", "h.csv", "--json")
+    assert (done.status, json.loads(done.out)["status"]) == (1, "infeasible")
+    assert "the nearest misses" in done.err
+    assert Path("h.csv").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (BANDS, "exactly one of --numtaps"),
+        (("--numtaps", 9), "at least one band"),
+        (("--numtaps", 9, "--band", 0, 0.2, 1), "START STOP KEY=VALUE"),
+        (("--numtaps", 9, "--band", 0, 0.2, "gian=1"), "unknown key 'gian'"),
+        (("--numtaps", 9, "--band", 0, 0.2, "gain=1", "gain=2"), "repeats a key"),
+        (("--numtaps", 9, "--band", 0, "x", "gain=1"), "STOP of --band must be a number"),
+        (("--numtaps", 9, "--band", 0, 1, "lower=2", "upper=1"), "is above its upper limit"),
+        (("--numtaps", 9, *BANDS, "-o", "h.txt"), "must end in .mat"),
+        (("--numtaps", 9, *BANDS, "-o", "nowhere/h.csv"), "nowhere"),
+        (("--order", 4, *BANDS, "--phase", "linear"), "phase does not go with order"),
+        (("missing.toml",), "missing.toml"),
+    ],
+)
+def test_bad_flags(cli, arguments, message):
+    done = cli("design", *arguments)
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("numtaps = ", "not TOML"),
+        ("taps = 9", "unknown key 'taps'"),
+        ("numtaps = 9\n[band]\nstart = 0", "[[band]]"),
+        ("numtaps = 9\n[[band]]\nstart = 0", "band 1 needs stop"),
+        ("numtaps = 9\n[[band]]\nstart = 0\nstop = 1\ngain = 'f'", "must be a number"),
+    ],
+)
+def test_bad_file(cli, text, message):
+    Path("spec.toml").write_text(text)
+    done = cli("design", "spec.toml")
+    assert (done.status, done.err.count("\n")) == (2, 1)
+    assert message in done.err
+    assert "spec.toml" in done.err

@@ -1,0 +1,91 @@
+"""Bad input gets one line, in the user's own units."""
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint
+
+import pysosdt as ps
+from pysosdt import Band
+
+LOWPASS = [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((300, 200, 1), "from 300 to 200"),
+        ((0, np.nan, 1), "stop must be finite"),
+        (("0", 1, 1), "start must be a number"),
+        ((0, 1), "asks for nothing"),
+        ((0, 1, [1, 2, 3]), "not 3 numbers"),
+        ((0, 1, 1, -1), "weight of the band 0 to 1 must be positive"),
+        ((0, 1, None, 1, 1.1, 0.9), "lower limit of the band 0 to 1, 1.1, is above its upper limit, 0.9"),
+        ((0, 1, None, 1, None, -60), "not dB"),
+        ((0, 1, None, 1, 1, 1), "only a single frequency can be exact"),
+        ((0.5, 0.5, (0, 1)), "cannot slope"),
+    ],
+)
+def test_band(arguments, message):
+    with pytest.raises(ps.InputError, match=message):
+        Band(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("numtaps", "bands", "options", "message"),
+    [
+        (0, LOWPASS, {}, "numtaps must be a whole number >= 1"),
+        (10**7, LOWPASS, {}, "GB of memory"),
+        (11, [], {}, "it is empty"),
+        (11, [0, 0.2, 0.3, 1], {}, "list of Band"),
+        (11, LOWPASS, {"fs": 0}, "fs must be positive"),
+        (11, LOWPASS, {"norm": "l2"}, "norm must be 'max' or 'energy'"),
+        (11, [Band(0, 5000, gain=1)], {"fs": 8000}, "0 to 5000 passes the Nyquist frequency, 4000"),
+        (
+            11,
+            [Band(0, 300, 1), Band(200, 500, 0)],
+            {"fs": 1000},
+            "overlap on 200 to 300 with different gains",
+        ),
+        (
+            11,
+            [Band(0, 0.3, lower=0.9), Band(0.2, 1, upper=0.1)],
+            {},
+            "at least 0.9 and the other at most 0.1",
+        ),
+        (12, [Band(0, 200, 0), Band(300, 500, 1)], {"fs": 1000}, "asks for 1 at 500.*use an odd numtaps"),
+        (11, [Band(0.3, 1, lower=0.9)], {"symmetry": "odd"}, "asks for 0.9 at 1.*use an even numtaps"),
+        (12, LOWPASS, {"symmetry": "odd"}, "asks for 1 at 0.*symmetry='even'"),
+        (12, [Band(-1, -0.5, 1), Band(0.5, 1, 1)], {}, "opposite values; negate one gain"),
+        (11, [Band(-1, -0.5, 0), Band(0.5, 1, 1)], {}, "meet at the Nyquist frequency"),
+        (12, LOWPASS, {"nyquist": 4}, "needs a centre tap"),
+        (11, LOWPASS, {"nyquist": 4, "delay": 2.5}, "a whole delay"),
+        (11, LOWPASS, {"delay": 1e6}, "delay is in samples"),
+        (11, LOWPASS, {"delay": 2, "phase": "minimum"}, "cannot have a delay"),
+        (11, LOWPASS, {"symmetry": "odd", "phase": "minimum"}, "is for linear phase"),
+        (11, [Band(0, 0.2, lower=0.9, upper=1.1)], {"delay": 2}, "not convex.*a gain and a weight"),
+        (
+            11,
+            LOWPASS,
+            {"phase": "minimum", "constraints": LinearConstraint(np.ones(11), 1)},
+            "not convex.*linear phase",
+        ),
+        (11, LOWPASS, {"constraints": LinearConstraint(np.ones(5), 1)}, "a column for each of 11 taps"),
+        (11, LOWPASS, {"constraints": [LinearConstraint(np.ones(11), 2, 1)]}, "lb <= ub"),
+        (11, LOWPASS, {"constraints": [np.ones(11)]}, "must be a scipy.optimize.LinearConstraint"),
+        (11, [Band(0, 1, gain=-6)], {"phase": "minimum"}, "not dB"),
+        (11, [Band(0, 1, gain=1j)], {}, "only an FIR design with a delay"),
+        (11, [Band(0.5, 0.5, gain=1)], {"norm": "energy"}, "has no energy"),
+        (
+            11,
+            [Band(0, 1, gain=lambda f: np.sqrt(0.5 - f))],
+            {},
+            "gain of the band 0 to 1 is not finite at 0.5",
+        ),
+        (11, [Band(0, 1, gain=lambda f: np.sin(1e9 * f))], {}, "piecewise smooth"),
+        (11, [Band(0, 1, gain=lambda f: "loud")], {}, "one number for each frequency"),
+    ],
+)
+def test_design(numtaps, bands, options, message):
+    with pytest.raises(ps.InputError, match=message) as caught:
+        ps.design_fir(numtaps, bands, **options)
+    assert "\n" not in str(caught.value)
