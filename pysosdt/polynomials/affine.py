@@ -85,7 +85,7 @@ class Affine(Expression):
 
     def sum(self) -> "Affine":
         """Return the sum of all entries."""
-        return np.ones(self.size) @ self.ravel()
+        return self.ravel().__rmatmul__(np.ones(self.size))
 
     def substitute(self, values: np.ndarray) -> Any:
         """Return the number or array that results where ``(1, unknowns)`` equals `values`."""
@@ -96,11 +96,15 @@ class Affine(Expression):
         """Return the matrix with only the `columns` in use."""
         if len(self.columns) == self.matrix.shape[1]:
             return self.matrix
-        return self.matrix[:, self.columns]
+        matrix, places = self.matrix, np.searchsorted(self.columns, self.matrix.indices)
+        return sp.csr_array(
+            (matrix.data.copy(), places, matrix.indptr.copy()), (self.size, len(self.columns))
+        )
 
     def widened(self, width: int) -> sp.csr_array:
         """Return the matrix with zero columns added for unknowns that were made later."""
-        matrix = self.matrix
+        if (matrix := self.matrix).shape[1] == width:
+            return matrix
         return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(self.size, width))
 
     def __len__(self) -> int:
@@ -127,13 +131,21 @@ class Affine(Expression):
         if self.ndim == 2:
             left = sp.kron(left, sp.eye_array(self.shape[1]), format="csr")
         if sp.issparse(left):
-            return Affine(_pruned(sp.csr_array(left) @ self.matrix), shape, self.owner)
+            return self.mapped(sp.csr_array(left), shape)
         return from_samples(self.sample(left.T), self.columns, shape, self.owner)
 
     def __matmul__(self, right: Any) -> "Affine":
         if not (sp.issparse(right) or isinstance(right, Expression)):
             right = as_numbers(right, "the matrix")
         return self.T.__rmatmul__(getattr(right, "T", right)).T
+
+    def mapped(self, matrix: sp.csr_array, shape: tuple[int, ...]) -> "Affine":
+        """Return the array whose flattened entries are a sparse matrix times these."""
+        return Affine(_pruned(matrix @ self.matrix), shape, self.owner)
+
+    def known_part(self) -> np.ndarray:
+        """Return the array where the unknowns are zero."""
+        return (self.matrix @ np.eye(1, self.matrix.shape[1])[0]).reshape(self.shape)
 
     def sample(self, table: np.ndarray) -> np.ndarray:
         """Return the dense matrix of ``self @ table``, with a row for each of the `columns`."""
@@ -158,7 +170,7 @@ class Affine(Expression):
         return Affine(self.matrix[np.ravel(positions)], np.shape(positions), self.owner)
 
     def _entrywise(self, data: np.ndarray) -> "Affine":
-        return Affine(_pruned(_with_data(self.matrix, data).copy()), self.shape, self.owner)
+        return Affine(_pruned(_with_data(self.matrix, data.copy())), self.shape, self.owner)
 
     def _broadcast(self, other: "Affine") -> "Affine":
         try:
@@ -175,16 +187,20 @@ class Affine(Expression):
         width = max(left.matrix.shape[1], right.matrix.shape[1])
         return Affine(left.widened(width) + right.widened(width), left.shape, common_owner(left, right))
 
+    def _scaled(self, factor: complex) -> "Affine":
+        return self._entrywise(self.matrix.data * factor)
+
     def _multiply(self, known: "Affine") -> "Affine":
         left = self._broadcast(known)
-        factors = np.broadcast_to(known.substitute(np.eye(1, known.matrix.shape[1])[0]), left.shape)
+        factors = np.broadcast_to(known.known_part(), left.shape)
         return left._entrywise(left.matrix.data * np.repeat(factors.ravel(), np.diff(left.matrix.indptr)))
 
 
 def unknowns(first: int, shape: tuple[int, ...], owner: object) -> Affine:
     """Return the array of the entries of ``(1, unknowns)`` from number `first` on."""
     size = int(np.prod(shape))
-    return Affine(sp.eye_array(size, first + size, k=first, format="csr"), shape, owner)
+    entries = np.ones(size), first + np.arange(size), np.arange(size + 1)
+    return Affine(sp.csr_array(entries, (size, first + size)), shape, owner)
 
 
 def as_affine(value: Any, name: str = "an operand") -> Affine:
@@ -197,7 +213,9 @@ def as_affine(value: Any, name: str = "an operand") -> Affine:
             raise InputError(f"{name} must be rectangular; use concatenate to join vectors")
         return concatenate(items).reshape(len(items), *items[0].shape)
     array = as_numbers(value, name)
-    return Affine(sp.csr_array(array.reshape(-1, 1)), array.shape)
+    used = array.ravel() != 0
+    entries = array.ravel()[used], np.zeros(used.sum(), int), np.r_[0, used.cumsum()]
+    return Affine(sp.csr_array(entries, (array.size, 1)), array.shape)
 
 
 def as_coefficients(value: Any, name: str) -> Any:
@@ -220,9 +238,14 @@ def concatenate(parts: Iterable[Any]) -> Any:
     if not any(isinstance(item, Affine) for item in items):
         return np.concatenate([np.zeros(0), *(item.ravel() for item in items)])
     items = [as_affine(item) for item in items]
-    width = max(item.matrix.shape[1] for item in items)
-    matrix = sp.vstack([item.widened(width) for item in items], format="csr")
-    return Affine(matrix, matrix.shape[:1], common_owner(*items))
+    blocks = [item.matrix for item in items]
+    data, indices, counts = map(
+        np.concatenate, zip(*((m.data, m.indices, np.diff(m.indptr)) for m in blocks), strict=True)
+    )
+    shape = len(counts), max(block.shape[1] for block in blocks)
+    return Affine(
+        sp.csr_array((data, indices, np.r_[0, counts.cumsum()]), shape), shape[:1], common_owner(*items)
+    )
 
 
 def from_samples(samples: np.ndarray, columns: np.ndarray, shape: tuple[int, ...], owner: object) -> Affine:

@@ -50,7 +50,7 @@ class Cost(Convex):
     __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, divisor: Any) -> "Cost":
-        return self * (as_affine(1) / divisor).substitute(np.ones(1))
+        return self * (as_affine(1) / divisor).known_part().item()
 
     def __neg__(self) -> "Cost":
         return self * -1

@@ -1,5 +1,6 @@
 """The arithmetic that unknowns, polynomials and curves share."""
 
+import cmath
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -52,6 +53,9 @@ class Expression(ABC):
     @abstractmethod
     def _multiply(self, known: Any) -> Self: ...
 
+    def _scaled(self, factor: complex) -> Self:
+        return self._multiply(self._lift(factor))
+
     def _operands(self, other: Any) -> "tuple[Expression, Expression]":
         if isinstance(other, ABCPolyBase):
             from pysosdt.polynomials.real import as_polynomial
@@ -74,6 +78,8 @@ class Expression(ABC):
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, Convex):
             return NotImplemented
+        if isinstance(other, int | float | complex) and cmath.isfinite(other):
+            return self._scaled(other)
         left, right = self._operands(other)
         if not (left.known or right.known):
             raise InputError(
@@ -92,7 +98,7 @@ class Expression(ABC):
         return self._lift(other) / self
 
     def __pow__(self, exponent: Any) -> Any:
-        if not isinstance(exponent, int | float | np.number) or exponent < 0 or exponent % 1:
+        if not isinstance(exponent, int | float | np.integer | np.floating) or exponent < 0 or exponent % 1:
             raise InputError(f"a power must be a whole number >= 0, not {exponent!r}")
         if exponent < 2:
             return self if exponent else self._lift(1)

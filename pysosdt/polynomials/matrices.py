@@ -62,10 +62,7 @@ class PolynomialMatrix(Expression):
     def __call__(self, *coordinates: Any) -> Any:
         """Evaluate at points. The last two axes of the result are those of the matrix."""
         if isinstance(self[0, 0], Affine):
-            values = [
-                entry.substitute(np.eye(1, entry.matrix.shape[1])[0]) if entry.known else entry
-                for entry in self.entries
-            ]
+            values = [entry.known_part() if entry.known else entry for entry in self.entries]
         else:
             values = [entry(*coordinates) for entry in self.entries]
         stacked = concatenate(values).reshape(len(values), -1).T
@@ -113,7 +110,7 @@ class PolynomialMatrix(Expression):
         return PolynomialMatrix([[function(entry) for entry in row] for row in self.rows])
 
     def _lift(self, other: Any) -> "PolynomialMatrix":
-        is_array = isinstance(other, list | tuple) or getattr(other, "shape", ())
+        is_array = isinstance(other, list | tuple) or len(getattr(other, "shape", ())) > 0
         return matrix(other if is_array else [[other]])
 
     def _combined(self, other: "PolynomialMatrix", operator: Callable[[Any, Any], Any]) -> "PolynomialMatrix":

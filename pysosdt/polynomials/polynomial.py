@@ -31,18 +31,18 @@ class Polynomial(Expression):
 
     def __init__(self, exponents: np.ndarray, coefficients: Any) -> None:
         exponents, group = unique_rows(exponents)
-        merge = sp.csr_array(
-            (np.ones(len(group)), (group, np.arange(len(group)))), (len(exponents), len(group))
-        )
-        coefficients = linear_map(merge, coefficients)
+        if (group != (sources := np.arange(len(group)))).any():
+            coefficients = gathered(coefficients, group, sources, np.ones(len(group)), len(exponents))
         if isinstance(coefficients, Affine):
             kept = np.diff(coefficients.matrix.indptr) > 0
             if coefficients.known:
-                coefficients = coefficients.compact().toarray()[:, 0]
+                coefficients = coefficients.known_part()
         else:
             kept = coefficients != 0
             coefficients = coefficients if coefficients.imag.any() else coefficients.real
-        self.exponents, self.coefficients = exponents[kept], coefficients[kept]
+        if not kept.all():
+            exponents, coefficients = exponents[kept], coefficients[kept]
+        self.exponents, self.coefficients = exponents, coefficients
         self.owner = getattr(coefficients, "owner", None)
 
     @property
@@ -154,6 +154,9 @@ class Polynomial(Expression):
         coefficients = concatenate([left.coefficients, right.coefficients])
         return left.with_terms(np.vstack([left.exponents, right.exponents]), coefficients)
 
+    def _scaled(self, factor: complex) -> Self:
+        return self.with_terms(self.exponents, self.coefficients * factor)
+
     def _multiply(self, known: Self) -> Self:
         left, right = self._aligned(known)
         exponents, i, j, weights = left._products(right)
@@ -162,8 +165,7 @@ class Polynomial(Expression):
     def _mapped(self, exponents: np.ndarray, sources: np.ndarray, weights: np.ndarray) -> Self:
         """Return the polynomial in which term k has the coefficient ``weights[k] * old[sources[k]]``."""
         exponents, rows = unique_rows(exponents)
-        matrix = sp.csr_array((weights, (rows, sources)), shape=(len(exponents), len(self.exponents)))
-        return self.with_terms(exponents, linear_map(matrix, self.coefficients))
+        return self.with_terms(exponents, gathered(self.coefficients, rows, sources, weights, len(exponents)))
 
     @abstractmethod
     def _term_name(self, exponent: np.ndarray) -> str: ...
@@ -186,9 +188,16 @@ def check_compatible(left: Polynomial, right: Polynomial) -> None:
         raise InputError(f"{first} cannot be combined with {second}")
 
 
-def linear_map(matrix: sp.csr_array, coefficients: Any) -> Any:
-    """Multiply known or unknown coefficients by a sparse matrix."""
-    return coefficients.__rmatmul__(matrix) if isinstance(coefficients, Affine) else matrix @ coefficients
+def gathered(coefficients: Any, rows: np.ndarray, sources: np.ndarray, weights: np.ndarray, size: int) -> Any:
+    """Add ``weights[k] * coefficients[sources[k]]`` to entry ``rows[k]`` of a new vector, for each k."""
+    if not isinstance(coefficients, Affine):
+        terms = weights * coefficients[sources]
+        total = np.zeros(size, terms.dtype)
+        np.add.at(total, rows, terms)
+        return total
+    order, starts = rows.argsort(kind="stable"), np.r_[0, np.bincount(rows, minlength=size).cumsum()]
+    matrix = sp.csr_array((weights[order], sources[order], starts), (size, len(coefficients)))
+    return coefficients.mapped(matrix, (size,))
 
 
 def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

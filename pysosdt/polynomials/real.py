@@ -152,7 +152,10 @@ def indeterminates(count: int) -> tuple[RealPolynomial, ...]:
 
 
 def as_polynomial(p: Any, name: str = "p") -> Polynomial:
-    """Accept one of our polynomials, or a `numpy.polynomial` series, which keeps its basis and domain.
+    """Accept one of our polynomials, a `numpy.polynomial` series or a SymPy expression.
+
+    A series keeps its basis and domain. SymPy's symbols become the variables in the order of their
+    names, or in that of a ``Poly``'s generators.
 
     Examples
     --------
@@ -161,6 +164,8 @@ def as_polynomial(p: Any, name: str = "p") -> Polynomial:
     """
     if isinstance(p, Polynomial):
         return p
+    if hasattr(p, "free_symbols"):
+        return _from_sympy(p, name)
     for family, (kind, *_) in KINDS.items():
         if isinstance(p, kind):
             with np.errstate(all="ignore"):
@@ -171,9 +176,20 @@ def as_polynomial(p: Any, name: str = "p") -> Polynomial:
             return RealPolynomial(
                 np.arange(len(p.coef))[:, None], coefficients, (Family(family, offset, scale),)
             )
-    raise InputError(
-        f"{name} must be a polynomial, from indeterminates, cos, sin or numpy.polynomial, not {type(p).__name__}"
-    )
+    raise InputError(f"{name} must be a polynomial (ours, NumPy's or SymPy's), not {type(p).__name__}")
+
+
+def _from_sympy(expression: Any, name: str) -> RealPolynomial:
+    """The generators of a ``Poly`` are the variables, or else the symbols in the order of their names."""
+    symbols = expression.gens if expression.is_Poly else sorted(expression.free_symbols, key=str)
+    try:
+        exponents, coefficients = zip(*expression.as_poly(*symbols).terms(), strict=True)
+        numbers = as_numbers([complex(c) for c in coefficients], f"the coefficients of {name}")
+    except (AttributeError, TypeError):
+        raise InputError(
+            f"{name} must be a polynomial in its symbols, with numbers as coefficients"
+        ) from None
+    return RealPolynomial(np.array(exponents), numbers)
 
 
 def product_table(families: tuple[Family, ...], exponents: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -118,7 +118,7 @@ class Region:
             check_compatible(like, polynomials[0])
         if like.variables != self.variables:
             raise InputError(
-                f"the polynomial has {like.variables} variables and the region {self.variables}; they must agree"
+                f"the polynomial has {like.variables} variables, the region {self.variables}; they must agree"
             )
         return like.kind
 
@@ -199,8 +199,8 @@ def as_region(value: Any, name: str = "on") -> Region:
     return Region(value.cells)
 
 
-def split_equations(cell: list[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]]:
-    """Sort a cell's polynomials into those that are zero on it, being listed with both signs, and the rest."""
+def split_equations(cell: list[Any]) -> tuple[list[Any], list[Any]]:
+    """Sort a cell's polynomials into its equations, which it lists with both signs, and the rest."""
     opposite = np.array([[not len((p + q).exponents) for q in cell] for p in cell]).reshape(
         len(cell), len(cell)
     )

@@ -83,6 +83,12 @@ class TrigPolynomial(Polynomial):
         """Return ``p(matrix @ w)``."""
         return self.from_terms(self.frequencies @ matrix, self.is_sine, self.coefficients)
 
+    def delayed(self, k: np.ndarray) -> "TrigPolynomial":
+        """Return ``p(w) exp(-1j k'w)``."""
+        if not k.any():
+            return self
+        return self * self.from_terms(np.array([k, k], float), np.array([False, True]), np.array([1, -1j]))
+
     def is_invariant(self, matrix: np.ndarray) -> bool:
         """Whether ``p(matrix @ w)`` is p, to rounding."""
         return self.equals(self.composed(matrix))

@@ -78,7 +78,7 @@ class Unknowns:
         return trigonometric(k, cos=self.vector(len(k)))
 
     def trigonometric(self, degree: Any, *, size: int | None = None) -> Any:
-        """Return an unknown real sum of ``cos(k'w)`` and ``sin(k'w)``, or a Hermitian matrix of this `size`."""
+        """Return an unknown sum of ``cos(k'w)`` and ``sin(k'w)``, or a Hermitian matrix of this `size`."""
         k = _frequencies(degree)
         return _hermitian(
             lambda: self.cosine(degree) + trigonometric(k[1:], sin=self.vector(len(k) - 1)), size, True

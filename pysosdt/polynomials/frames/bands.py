@@ -1,4 +1,4 @@
-"""Trigonometric polynomials and curves on an interval: one exact frame or many pieces, whichever is quicker."""
+"""Trigonometric polynomials and curves on an interval: one exact frame, or pieces if they are quicker."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

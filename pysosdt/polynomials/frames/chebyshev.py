@@ -18,7 +18,7 @@ def _transforms(order: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _frame(order: int, nodes: np.ndarray, position: Callable[[np.ndarray], np.ndarray]) -> Frame:
-    """``(1 + t) S1(t) + (1 - t) S2(t)``, where `position` takes the nodes to the cosines t of their angles."""
+    """``(1 + t) S1(t) + (1 - t) S2(t)``, where `position` takes a node to the cosine t of its angle."""
 
     def weight(sign: int, w: np.ndarray) -> np.ndarray:
         return (1 + sign * position(np.asarray(w))) / 2

@@ -1,5 +1,6 @@
-"""From a condition on a region to claims: matrices, most often 1 by 1, that frames show to be semidefinite."""
+"""From a condition on a region to claims: matrices, most often 1 by 1, that are to be semidefinite."""
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
@@ -105,4 +106,4 @@ def raised(least: Any, degree: Any) -> Any:
 
 
 def _is_point(start: float, stop: float) -> bool:
-    return stop - start <= 4 * np.finfo(float).eps * max(abs(start), abs(stop), 1e-100)
+    return stop - start <= 4 * sys.float_info.epsilon * max(abs(start), abs(stop), 1e-100)

@@ -42,8 +42,10 @@ def claims_of(
     elif not _is_complex(e, region):
         sides = [PolynomialMatrix([[_real(bound, region) + sign * e]]) for sign in (-1, 1)]
     else:
-        e, bound = _centred(e), _real(bound, region)
-        if isinstance(e, TrigPolynomial) and e.variables > 1 and not bound.degree:
+        bound = _real(bound, region)
+        is_bordered = isinstance(e, TrigPolynomial) and e.variables > 1 and not bound.degree
+        e = _centred(e, whole=e.variables > 1 and not is_bordered)
+        if is_bordered:
             cells = _cells(e, region)
             return [bounded_real_claim(e, bound, cell, _degree(degree, e)) for cell in cells]
         # The eigenvalues of this matrix are bound - |e| and bound + |e|.
@@ -139,9 +141,10 @@ def _hermitian(F: PolynomialMatrix, region: Region | None) -> PolynomialMatrix:
     return (F + F.T.conj()) * 0.5
 
 
-def _centred(e: Any) -> Any:
-    """Delay a frequency response so that its frequencies are as low as they can be."""
+def _centred(e: Any, whole: bool) -> Any:
+    """Delay a frequency response so that its frequencies are as low as they can be, while `whole` or not."""
     if not isinstance(e, TrigPolynomial):
         return e
     k = e.exponentials()[0]
-    return e * exponential_series(np.ones((1,) * e.variables), first=-(k.min(axis=0) + k.max(axis=0)) / 2)
+    half = np.ptp(k, axis=0) / 2
+    return e.delayed(-k.min(axis=0) - (np.floor(half) if whole else half))

@@ -16,7 +16,7 @@ def bounding_box(inequalities: Sequence[RealPolynomial], variables: int) -> np.n
     """
     box = np.tile([-np.inf, np.inf], (variables, 1))
 
-    def narrow(axis: int, start: float, stop: float) -> None:
+    def narrow(axis: int | np.integer, start: float, stop: float) -> None:
         box[axis] = max(box[axis, 0], start), min(box[axis, 1], stop)
 
     for g in inequalities:
@@ -53,7 +53,7 @@ def balancing_radii(polynomials: Sequence[RealPolynomial]) -> np.ndarray | None:
     """Return the size of each variable at which the known terms of each polynomial are most alike, if any."""
     rows = []
     for p in polynomials:
-        known = abs(as_affine(p.coefficients).matrix[:, [0]].toarray()[:, 0])
+        known = abs(as_affine(p.coefficients).known_part())
         if (used := known > 1e-14 * known.max(initial=0)).sum() > 1:
             table = np.column_stack([p.exponents[used], np.log(known[used])])
             rows.append(table - table.mean(axis=0))
@@ -61,3 +61,27 @@ def balancing_radii(polynomials: Sequence[RealPolynomial]) -> np.ndarray | None:
         return None
     table = np.vstack(rows)
     return np.exp(np.linalg.lstsq(table[:, :-1], -table[:, -1], rcond=1e-8)[0])
+
+
+def log_radii(k: np.ndarray, logs: np.ndarray) -> tuple[float, float]:
+    """The logarithms of the least and the greatest |x| at which two of the powers k are equally large."""
+    return ((logs[0] - logs[1:]) / (k[1:] - k[0])).min(), ((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max()
+
+
+def radius_range(polynomials: Sequence[RealPolynomial]) -> tuple[np.ndarray, np.ndarray]:
+    """Return, for each variable, the logarithms of the least and greatest size at which terms balance.
+
+    The polynomials are known, and in scaled powers. Each variable grows alone, and then all together.
+    """
+    variables = polynomials[0].variables
+    low, high = np.zeros((2, variables))
+    for p in polynomials:
+        logs = np.log(abs(p.coefficients))
+        for direction in (*np.eye(variables, dtype=int), np.ones(variables, int)):
+            degrees, places = np.unique(p.exponents @ direction, return_inverse=True)
+            if len(degrees) > 1:
+                largest = np.full(len(degrees), -np.inf)
+                np.maximum.at(largest, places, logs)
+                inner, outer = log_radii(degrees, largest)
+                low, high = np.minimum(low, inner * direction), np.maximum(high, outer * direction)
+    return low, high

@@ -15,7 +15,7 @@ Weight = Callable[..., Any]  # takes one array for each variable, as a polynomia
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The term ``weight(x) basis(x) X basis(x)'``. In the rows of its frame it is ``factors * diag(C X C')``."""
+    """The term ``weight(x) basis(x) X basis(x)'``. In the rows it is ``factors * diag(C X C')``."""
 
     weight: Weight
     basis: Basis
@@ -97,7 +97,7 @@ def _on_the_diagonal(basis: Basis, size: int, points: np.ndarray) -> np.ndarray:
 
 
 def without(basis: Basis, multiples: np.ndarray, points: np.ndarray, masses: np.ndarray) -> Basis:
-    """Return the part of an orthonormal basis that is orthogonal to functions in its span, given at the points.
+    """Return the part of an orthonormal basis that is orthogonal to these functions in its span.
 
     Multiples of an equation of the region add nothing to the squares, and would leave the dual no interior.
     """

@@ -1,7 +1,7 @@
 """Frames in one variable for polynomials whose size varies by many orders over the interval.
 
-Given that size, the nodes are weighted Leja points and the bases are Lagrange's on such points. Both
-come from sums of logarithms, so each row is accurate relative to its own size, out to infinity.
+Given that size, the nodes are weighted Leja points and the bases are Lagrange's on such points. Products
+keep their exponents apart, so each row is accurate relative to its own size, out to infinity.
 """
 
 from collections.abc import Callable
@@ -26,18 +26,18 @@ def graded_frame(
         degree, weights = degree | 1, [(end, degree // 2 + 1) for end in ends]
     else:
         weights = [(one, degree // 2 + 1), *((end, (degree + 1) // 2) for end in ends if degree)]
-    chosen = np.sort(_leja(candidates, -np.log(sizes), degree + 1, gap))
+    chosen = np.sort(leja(candidates, -np.log(sizes), degree + 1, gap))
     nodes, terms = candidates[chosen, None], []
     for weight, count in weights:
         with np.errstate(divide="ignore"):
             logs = (np.log(weight(candidates)) - np.log(sizes)) / 2
-        points = _leja(candidates, logs, count, gap)
+        points = leja(candidates, logs, count, gap)
         basis: Basis = partial(_lagrange, candidates[points], logs[points], gap)
         terms.append((weight, orthonormalised(basis, nodes, weight(nodes[:, 0]) / sizes[chosen])))
     return sampled(terms, nodes)
 
 
-def _leja(candidates: np.ndarray, logs: np.ndarray, count: int, gap: Gap) -> np.ndarray:
+def leja(candidates: np.ndarray, logs: np.ndarray, count: int, gap: Gap) -> np.ndarray:
     """Choose points in turn, each where the weighted product of the distances to the others is largest."""
     chosen, score = np.empty(count, np.intp), logs.copy()
     with np.errstate(divide="ignore"):
@@ -48,12 +48,11 @@ def _leja(candidates: np.ndarray, logs: np.ndarray, count: int, gap: Gap) -> np.
 
 
 def _lagrange(nodes: np.ndarray, logs: np.ndarray, gap: Gap, points: np.ndarray) -> np.ndarray:
-    """Column j is the polynomial that is ``exp(-logs[j])`` at node j and zero at the others."""
-    own = gap(nodes[:, None], nodes) + np.eye(len(nodes))
+    """Column j is a polynomial that is about ``exp(-logs[j])`` in size at node j, and zero at the others."""
+    own = np.log(abs(gap(nodes[:, None], nodes) + np.eye(len(nodes)))).sum(axis=1)
     gaps = gap(points, nodes)
     hits = gaps == 0
-    gaps[hits] = 1
-    distances, signs = np.log(abs(gaps)), np.sign(gaps)
-    exponents = distances.sum(axis=1, keepdims=True) - distances - np.log(abs(own)).sum(axis=1) - logs
-    exponents[hits.any(axis=1, keepdims=True) & ~hits] = -np.inf
-    return np.exp(exponents) * signs.prod(axis=1, keepdims=True) * signs * np.sign(own).prod(axis=1)
+    fractions, powers = np.frexp(np.where(hits, 1, gaps))
+    shifts = powers.sum(axis=1, keepdims=True) - powers - np.rint((own + logs) / np.log(2)).astype(int)
+    vanishes = hits.any(axis=1, keepdims=True) & ~hits
+    return np.ldexp(fractions.prod(axis=1, keepdims=True) / fractions * ~vanishes, shifts)

@@ -8,8 +8,10 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import as_affine
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.frames.chebyshev import algebraic_frame
+from pysosdt.polynomials.frames.extent import log_radii
 from pysosdt.polynomials.frames.frame import Frame
 from pysosdt.polynomials.frames.graded import graded_frame
+from pysosdt.polynomials.frames.sampling import wells
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
 
@@ -20,19 +22,23 @@ _ROUNDING = 1e-14
 
 def line_frame(F: PolynomialMatrix, start: float, stop: float, degree: int) -> Frame:
     """Return a frame that suits the sizes of F's entries, which share a family."""
-    family, bounded = F[0, 0].families[0], np.isfinite([start, stop]).all()
+    family, bounded = F[0, 0].families[0], bool(np.isfinite([start, stop]).all())
     sizes, free = _term_sizes(F.entries, degree, bounded)
     if bounded and len(sizes) == 1:
         return algebraic_frame(start, stop, degree)
     x = _candidates(family, sizes, start, stop, degree)
+    known = F.substitute(np.eye(1, F.columns[-1] + 1)[0])
+    if free.any() and family.name == "power":
+        found = wells(known[0, 0], x[:, None], lambda v: (x[0] <= v[:, 0]) & (v[:, 0] <= x[-1]))
+        x = np.union1d(x, found)
     with np.errstate(all="ignore"):
         table = abs(family.table(x, len(sizes) - 1))
         finite = (sizes @ table < _LARGEST) & (table.max(axis=0) < _LARGEST)
     table = table[:, finite]
     if free.any() and finite.any():
         # The terms with unknowns must be large enough to make up for a known part that is negative.
-        zero, top = np.eye(1, F.columns[-1] + 1)[0], np.flatnonzero(free)[-1] + 1
-        deficit = np.max([-F[k, k].substitute(zero)(x[finite]).real for k in range(F.shape[0])], axis=0)
+        top = np.flatnonzero(free)[-1] + 1
+        deficit = np.max([-known[k, k](x[finite]).real for k in range(F.shape[0])], axis=0)
         deficit -= _ROUNDING * sizes @ table
         sizes[free] *= max(1, (deficit / (sizes[:top] @ table[:top])).max())
     envelope = sizes @ table
@@ -52,7 +58,7 @@ def falls_without_bound(p: RealPolynomial, start: float, stop: float) -> bool:
     if not p.degree or not (leading := as_affine(p.coefficients)[-1]).known:
         return False
     family = p.families[0]
-    sign = np.sign(leading.matrix[0, 0].real) * family.leading_sign(p.degree)
+    sign = np.sign(leading.known_part().real) * family.leading_sign(p.degree)
     return bool((np.isinf(stop) and sign < 0) or (np.isinf(start) and sign * (-1) ** p.degree < 0))
 
 
@@ -64,7 +70,7 @@ def _term_sizes(
     Also return which hold unknowns. On a bounded interval, terms above the last known one are left
     out, which can only be stricter.
     """
-    norms = entries[0].families[0].norms(degree)
+    norms = (family := entries[0].families[0]).norms(degree)
     known, free = np.zeros(degree + 1), np.zeros(degree + 1, bool)
     for p in entries:
         magnitudes, k = p.magnitudes(), p.exponents[:, 0]
@@ -73,18 +79,25 @@ def _term_sizes(
     known *= norms
     fixed = (known > 0) & ~free
     guide = np.flatnonzero(fixed if fixed.any() else known)
-    guess = np.exp(np.interp(np.arange(degree + 1), guide, np.log(known[guide]))) if len(guide) else 1
+    guess = _interpolated(guide, np.log(known[guide]), degree, family.name == "power") if len(guide) else 1
     sizes = np.maximum(known, guess) / norms
     count = np.flatnonzero(known).max(initial=0) + 1 if bounded else degree + 1
     return sizes[:count], free[:count]
+
+
+def _interpolated(k: np.ndarray, logs: np.ndarray, degree: int, in_powers: bool) -> np.ndarray:
+    """Fill in the sizes between those of the terms k. Powers go on beyond them as their roots suggest."""
+    degrees = np.arange(degree + 1)
+    inner, outer = log_radii(k, logs) if in_powers and len(k) > 1 else (0, 0)
+    beyond = inner * np.maximum(k[0] - degrees, 0) - outer * np.maximum(degrees - k[-1], 0)
+    return np.exp(np.clip(np.interp(degrees, k, logs) + beyond, -600, 600))
 
 
 def _candidates(family: Family, sizes: np.ndarray, start: float, stop: float, degree: int) -> np.ndarray:
     """Points that cluster at every scale about the ends, and about the family's centre and window."""
     radii = np.array([1.0, 10 * degree + 1])
     if family.name == "power" and len(sizes) > 1:
-        k, logs = np.arange(1, len(sizes)), np.log(sizes)  # these bound the roots on both sides
-        radii = np.exp([((logs[0] - logs[1:]) / k).min(), ((logs[-2::-1] - logs[-1]) / k).max()])
+        radii = np.exp(log_radii(np.arange(len(sizes)), np.log(sizes)))
     window = (0.0,) if family.name == "power" else (0.0, *KINDS[family.name][0].window)
     ends = [end for end in (start, stop) if np.isfinite(end)]
     anchors = np.unique([*ends, *((t - family.offset) / family.scale for t in window)])

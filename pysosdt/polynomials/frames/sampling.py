@@ -1,20 +1,58 @@
 """Points that show the shape of a region in several variables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy.linalg
 
+from pysosdt.conic.memory import require
 from pysosdt.polynomials.polynomial import Polynomial
 
 _ROUNDS = 30
 _HALVINGS = 12
+_SEARCHES, _TRIALS = 16, 24
+
+
+def require_room(coefficients: int) -> None:
+    """Refuse an identity whose tables, with a few points for each coefficient, do not fit in memory."""
+    require(100 * coefficients**2, f"an identity with {coefficients} coefficients", "lower the degree")
+
+
+def has_known_shape(entries: Sequence[Polynomial]) -> bool:
+    """Whether only the constant terms hold unknowns."""
+    return all(p.with_terms(p.exponents, p.coefficients * p.exponents.any(axis=1)).known for p in entries)
 
 
 def outside_mass(entries: Sequence[Polynomial], least: float) -> float:
     """Return the mass off the region. Only a polynomial whose shape is unknown can be far larger there."""
-    shaped = (p.with_terms(p.exponents, p.coefficients * p.exponents.any(axis=1)) for p in entries)
-    return 1e-2 if all(p.known for p in shaped) else least
+    return 1e-2 if has_known_shape(entries) else least
+
+
+def wells(p: Polynomial, points: np.ndarray, allowed: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Return points near local minima of a known polynomial, starting where its terms cancel most.
+
+    A deep and narrow well far out decides how large the unknowns must be, and no grid would find it.
+    """
+
+    def depth(x: np.ndarray) -> np.ndarray:
+        values = (p.coefficients @ p.table(x)).real
+        return np.where(allowed(x) & np.isfinite(values), values, np.inf)
+
+    random = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        values = depth(points)
+        shares = np.nan_to_num(values / (abs(p.coefficients) @ abs(p.table(points))), nan=np.inf)
+        shells = np.array_split(np.argsort(abs(points).max(axis=1)), min(_SEARCHES, len(points)))
+        best = [values.argmin(), *(shell[shares[shell].argmin()] for shell in shells)]
+        x, values, rows = points[best], values[best], np.arange(len(best))
+        for _ in range(_ROUNDS):
+            shape = _TRIALS, *x.shape
+            trials = x * np.exp(10 ** random.uniform(-6, -0.3, shape) * random.normal(size=shape))
+            found = depth(trials.reshape(-1, x.shape[1])).reshape(_TRIALS, -1)
+            k = found.argmin(axis=0)
+            better = found[k, rows] < values
+            x[better], values[better] = trials[k, rows][better], found[k, rows][better]
+    return x[np.isfinite(values)]
 
 
 def weighted_points(

@@ -1,49 +1,29 @@
 """Real polynomials in several variables: Putinar's identity, sampled."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 from typing import Any
 
 import numpy as np
 
 from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.frames.chart import Chart
 from pysosdt.polynomials.frames.claims import Claim, raised
-from pysosdt.polynomials.frames.extent import balancing_radii, bounding_box, taylor_terms
+from pysosdt.polynomials.frames.extent import taylor_terms
 from pysosdt.polynomials.frames.frame import (
-    Basis,
     for_matrices,
     orthonormalised,
     sampled,
     without,
 )
+from pysosdt.polynomials.frames.sampling import require_room, spread_out
 from pysosdt.polynomials.frames.support import pruned
-from pysosdt.polynomials.frames.sampling import outside_mass, spread_out, weighted_points
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.polynomial import unique_rows
-from pysosdt.polynomials.real import RealPolynomial, product_table, total_degree
+from pysosdt.polynomials.real import RealPolynomial, total_degree
 from pysosdt.polynomials.regions import split_equations
-
-_OUTSIDE = 1e-4  # the mass off the region, within its box
-_WIDE = 1e6  # a growth of the polynomial over the box, beyond which the box counts as unbounded
-
-
-@dataclass(frozen=True)
-class _Chart:
-    """Chebyshev polynomials on a box, or else scaled powers on all of space."""
-
-    families: tuple[Family, ...]
-    bounded: bool
-
-    def basis(self, exponents: np.ndarray) -> Basis:
-        return lambda points: product_table(self.families, exponents, points).T
-
-    def points(self, count: int) -> np.ndarray:
-        """Random points, with the density that interpolation wants."""
-        angles = np.random.default_rng(0).uniform(0, np.pi, (count, len(self.families)))
-        t = np.cos(angles) if self.bounded else np.tan(0.98 * (angles - np.pi / 2))
-        return (t - [family.offset for family in self.families]) / [family.scale for family in self.families]
 
 
 def space_claim(
@@ -53,9 +33,10 @@ def space_claim(
     variables, powers = F[0, 0].variables, (Family(),) * F[0, 0].variables
     degree = raised(max(p.degree for p in (*F.entries, *cell)), degree)
     degree += degree % 2
+    require_room(comb(variables + degree, degree))
     cell = [g.converted(powers) for g in cell if len(g.exponents)]
     equations, inequalities = split_equations(cell) if F.shape == (1, 1) else ([], cell)
-    chart = _chart(F, cell, degree)
+    chart = Chart.of(F, cell)
     multipliers = []
     for g in equations:
         exponents = total_degree(variables, degree - g.degree)
@@ -63,10 +44,11 @@ def space_claim(
         F = F - g * multipliers[-1][1]
     weights = [
         RealPolynomial(np.zeros((1, variables), int), np.ones(1)),
-        *_strengthened(inequalities, degree),
+        *_strengthened(inequalities),
     ]
     bases = [total_degree(variables, (degree - g.degree) // 2) for g in weights]
-    span, zeros, impossible = total_degree(variables, degree), [], False
+    span, impossible = total_degree(variables, degree), False
+    zeros: list[Affine] = []
     if not chart.bounded and not equations:
         F = F._map(lambda p: p.converted(powers))
         bases, span, forced = pruned(np.vstack([p.exponents for p in F.entries]), weights, bases)
@@ -74,14 +56,7 @@ def space_claim(
     if impossible or not len(span):
         return Claim(F, zeros=zeros, impossible=impossible)
 
-    points = chart.points(4 * len(span) + 200)
-    if chart.bounded:
-        points, masses = weighted_points(
-            inequalities, points, len(points) // 2, outside_mass(F.entries, _OUTSIDE)
-        )
-    table = chart.basis(span)(points)
-    if not chart.bounded:
-        masses = 1 / abs(table).sum(axis=1)
+    points, masses = chart.sample(F, inequalities if chart.bounded else cell, span)
     terms = []
     for g, exponents in zip(weights, bases, strict=True):
         if len(exponents):
@@ -95,31 +70,13 @@ def space_claim(
                 ]
                 basis = without(basis, np.hstack(parts), points, own)
             terms.append((g, basis))
-    frame = sampled(terms, points[spread_out(masses[:, None] * table)])
+    frame = sampled(terms, points[spread_out(masses[:, None] * chart.basis(span)(points))])
     return Claim(
         F, hermitian, for_matrices([frame], F.shape[0], hermitian), zeros=zeros, multipliers=multipliers
     )
 
 
-def _chart(F: PolynomialMatrix, cell: list[RealPolynomial], degree: int) -> _Chart:
-    box = bounding_box(cell, F[0, 0].variables)
-    in_powers = all(family == Family() for family in F[0, 0].families)
-    if np.isfinite(box).all() and (box[:, 0] < box[:, 1]).all():
-        radii = balancing_radii(F.entries) if in_powers else None
-        nearest = abs(np.clip(0, *box.T))
-        if radii is None or F[0, 0].degree * np.log(abs(box).max(axis=1) / (radii + nearest)).max() < np.log(
-            _WIDE
-        ):
-            return _Chart(tuple(Family.on("chebyshev", *side) for side in box), True)
-    else:
-        powers = (Family(),) * len(box)
-        radii = balancing_radii([*(p.converted(powers) for p in F.entries), *cell])
-    return _Chart(
-        tuple(Family("power", 0.0, 1 / r) for r in (np.ones(len(box)) if radii is None else radii)), False
-    )
-
-
-def _strengthened(inequalities: list[RealPolynomial], degree: int) -> list[RealPolynomial]:
+def _strengthened(inequalities: list[RealPolynomial]) -> list[RealPolynomial]:
     """Add products of linear inequalities, without which the terms of highest degree have no multiplier.
 
     The product of the two sides of a slab implies both, so it replaces them.
@@ -150,8 +107,6 @@ def _restricted(
         inside, coefficients = ~np.isnan(sign), as_affine(p.coefficients)
         rows[i][j] = p.with_terms(p.exponents[inside], p.coefficients[inside])
         zeros.append(coefficients[~inside])
-        known = coefficients.matrix[:, [0]].toarray()[:, 0].real * (
-            abs(coefficients.matrix[:, 1:]).sum(axis=1) == 0
-        )
+        known = coefficients.known_part().real * (abs(coefficients.matrix[:, 1:]).sum(axis=1) == 0)
         impossible |= i == j and bool((sign * known < 0).any())
     return PolynomialMatrix(rows), zeros, impossible

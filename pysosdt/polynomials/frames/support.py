@@ -39,7 +39,7 @@ def pruned(
 
 
 def _products(weights: Sequence[RealPolynomial], bases: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """For each pair of monomials and term of their weight: their numbers, the exponent and the term's sign."""
+    """For two monomials and a term of their weight: their numbers, the exponent and the term's sign."""
     parts, offset = [], 0
     for weight, basis in zip(weights, bases, strict=True):
         i, j = np.triu_indices(len(basis))

@@ -19,7 +19,7 @@ Character = tuple[int, ...]  # the factor that a function takes under each symme
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Matrices that commute and are their own inverses. Entry i is the product of the generators in i's bits."""
+    """Commuting matrices that are their own inverses. The bits of an entry's index name its generators."""
 
     matrices: np.ndarray
 
@@ -27,7 +27,7 @@ class Group:
     def of(
         cls, n: np.ndarray, even: Sequence[TrigPolynomial], either: Sequence[TrigPolynomial] = ()
     ) -> "Group":
-        """Return a large group that keeps the degrees n and the `even` polynomials, and the others up to sign."""
+        """Return a large group that keeps n and the `even` polynomials, and the others up to sign."""
         candidates = _involutions(n)
         for p in even:
             candidates = candidates[factors(p, candidates) == 1]
@@ -36,16 +36,17 @@ class Group:
         return cls(max((_generated(order) for order in (candidates, candidates[::-1])), key=len))
 
     def grid(self, n: np.ndarray) -> np.ndarray:
-        """Return points that determine a symmetric polynomial of degree n: one of each orbit of the DFT's grid."""
+        """Return one point of each orbit of the DFT's grid. They fix a symmetric polynomial of degree n."""
         k = np.indices(2 * n + 1).reshape(len(n), -1).T - n
         return 2 * np.pi * k[_is_first(k, k @ self.matrices)] / (2 * n + 1)
 
     def bases(self, n: np.ndarray) -> dict[Character, Basis]:
-        """Split the functions with the frequencies ``k - n / 2``, for k from 0 to n, into symmetry classes."""
+        """Split the span of the `waves` into symmetry classes."""
         k = waves(n)
         images = k @ abs(self.matrices)  # wave k at g w is signs[g] times wave images[g] at w
         signs = np.where(k < 0, self.matrices.sum(axis=2)[:, None], 1).prod(axis=2)
-        fixed, first, found = (images == k).all(axis=2), _is_first(2 * k, 2 * images), {}
+        fixed, first = (images == k).all(axis=2), _is_first(2 * k, 2 * images)
+        found: dict[Character, Basis] = {}
         for character in _characters(len(self.matrices)):
             kept = first & ((signs == character[:, None]) | ~fixed).all(axis=0)
             weights = (character[:, None] * signs)[:, kept]
@@ -57,7 +58,7 @@ class Group:
 
 
 def factors(p: TrigPolynomial, matrices: np.ndarray) -> np.ndarray:
-    """Return, for each matrix g, 1 or -1 if ``p(g w)`` is that times p(w) whatever the unknowns, and else 0."""
+    """For each matrix g: 1 or -1 if ``p(g w)`` is that times p(w) whatever the unknowns, and else 0."""
     points = np.random.default_rng(0).uniform(-2, 2, (4, p.variables))
     own = p.sample(points)[:, None]
     images = p.sample((points @ matrices).reshape(-1, p.variables)).reshape(len(own), len(matrices), -1)

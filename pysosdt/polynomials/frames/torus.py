@@ -1,13 +1,15 @@
 """Trigonometric polynomials in several variables: the sampled Gram pair and the Bounded Real Lemma.
 
 A squared magnitude of degree n is the sum of two real squares with the frequencies ``k - n / 2``. Where
-the constraint is unchanged by some changes of sign or swaps of its variables, its squares can be taken from one
-symmetry class each. For ``w -> -w`` that is Dumitrescu's Gram pair; quadrant symmetry gives four blocks.
+the constraint is unchanged by some changes of sign or swaps of its variables, its squares can be taken
+from one symmetry class each. For ``w -> -w`` that is Dumitrescu's Gram pair; quadrant symmetry gives
+four blocks.
 """
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -16,23 +18,20 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine
 from pysosdt.polynomials.frames.claims import Claim, raised
 from pysosdt.polynomials.frames.frame import Basis, for_matrices, orthonormalised, sampled, without
-from pysosdt.polynomials.frames.sampling import outside_mass, spread_out, weighted_points
+from pysosdt.polynomials.frames.sampling import outside_mass, require_room, spread_out, weighted_points
 from pysosdt.polynomials.frames.symmetry import Character, Group, factors, wave_table, waves
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.regions import split_equations
-from pysosdt.polynomials.series import exponential_series, trigonometric
+from pysosdt.polynomials.series import cos, trigonometric
 from pysosdt.polynomials.trig import TrigPolynomial, centred_frequencies
-
-# The mass off the region for a filter, whose squares may be that much smaller on it. Less saves few
-# iterations, and the bases lose the digits of its square root.
-_OUTSIDE = 1e-12
 
 
 class _Squares:
     """The weights, bases and nodes of an identity of degree n. `terms` is keyed by weight and class."""
 
     def __init__(self, n: np.ndarray, group: Group, inequalities: list[Any], outside: float) -> None:
-        self.weights = [_delay(0 * n), *(D for D in inequalities if len(D.exponents))]
+        require_room(prod((2 * n + 1).tolist()) // len(group.matrices))
+        self.weights = [cos(*0 * n), *(D for D in inequalities if len(D.exponents))]
         self.nodes = self.points = group.grid(n)
         self.masses = np.ones(len(self.points))
         if inequalities:
@@ -65,12 +64,12 @@ class _Squares:
 def torus_claims(
     sides: list[PolynomialMatrix], hermitian: bool, cell: list[Any], degree: Any, new: Callable[[int], Affine]
 ) -> list[Claim]:
-    """``F = S0 + sum_k D_k S_k`` for each side F, where the region is ``D_k >= 0`` and each S is a sum of squares."""
+    """``F = S0 + sum_k D_k S_k`` for each side F, with sums of squares S, on the region ``D_k >= 0``."""
     entries, size = [p for F in sides for p in F.entries], sides[0].shape[0]
     n = _degrees([*entries, *cell], 0, degree)
     equations, inequalities = split_equations(cell) if size == 1 else ([], cell)
     group = Group(np.eye(len(n), dtype=int)[None]) if equations else Group.of(n, [*cell, *entries])
-    squares = _Squares(n, group, inequalities, outside_mass(entries, _OUTSIDE))
+    squares = _Squares(n, group, inequalities, outside_mass(entries, _least_mass(n)))
     terms, points = list(squares.terms.values()), squares.points
     for k, (D, basis) in enumerate(terms * bool(equations)):
         parts = [
@@ -97,11 +96,11 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     if ((H.frequencies + own / 2) % 1).any():
         raise InputError("the frequencies of a response in several variables must differ by whole numbers")
     n = _degrees(cell, own.astype(int), degree)
-    H = H * _delay((n - own) % 2 / 2)
+    H = H.delayed((n - own) % 2 / 2)
     sides = [p for p in (H.real, H.imag) if len(p.exponents)]
     group = Group.of(n, cell, sides)
     homes = [(0, tuple(factors(p, group.matrices).tolist())) for p in sides]
-    squares, unit = _Squares(n, group, cell, outside_mass([H], _OUTSIDE)), np.eye(len(sides) + 1)
+    squares, unit = _Squares(n, group, cell, outside_mass([H], _least_mass(n))), np.eye(len(sides) + 1)
 
     # Rows for the first entry, for the constant corner, and for each border
     rows = [(squares.nodes, np.tile(unit[0], (len(squares.nodes), 1)))]
@@ -120,8 +119,12 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     return Claim(matrix([[bound, *sides], *lower]), frames=[frame])
 
 
-def _delay(k: np.ndarray) -> TrigPolynomial:
-    return exponential_series(np.ones((1,) * len(k)), first=k)
+def _least_mass(n: np.ndarray) -> float:
+    """The mass off the region for a filter, whose squares are that much smaller on it, the longer it is.
+
+    The bases lose the digits of its square root.
+    """
+    return 10.0 ** -np.clip(0.8 * n.max(), 12, 16)
 
 
 def _bordered(basis: Basis, border: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -25,10 +25,11 @@ class Outcome:
 
 
 class Assembly:
-    """The problem ``(slack - samples' step) / scale = rows at the origin / scale``, the slacks in their cones.
+    """The problem ``(slack - samples' step) / scale = rows at the origin / scale``, with slacks in cones.
 
     The unknowns are ``origin + step``. With `normalise`, the scales, steps and cost are multiplied so
-    that the largest entries of b, c and each free column are about 1; the cost is then ``unit * c'x + constant``.
+    that the largest entries of b, c and each free column are about 1. The cost is then
+    ``unit * c'x + constant``.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class Assembly:
             size = abs(b).max()
             b, self.divisors, self.scales = b / size, self.divisors * size, [s * size for s in self.scales]
         cost = lowering.cost.widened(self.count + 1).toarray()[0]
-        self.magnitudes = abs(_joined([rows.known for rows in self.rows])) / self.divisors
+        self.magnitudes = _joined([rows.rounding_sizes() for rows in self.rows]) / self.divisors
         B, self.steps = self._free_columns(normalise)
         self.constant, cost = float(cost @ origin), cost[1:] * self.steps
         self.has_cost = bool(cost.any())

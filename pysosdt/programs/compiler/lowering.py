@@ -109,18 +109,23 @@ class Lowering:
             self.rows.append(_lorentz(t, vector, None))
         if cost.squares.size:
             # |r|² <= size t  just if  |(t - size, 2 r)| <= t + size; best where size is about |r|
-            t, size = self._new(), self._expected_norm(cost.squares)
+            t, size = self._new(), self._expected_norm(cost)
             self.rows.append(_lorentz(t + size, concatenate([t - size, 2 * shortened(cost.squares)]), None))
             total, self._sizes[self.count] = total + size * t, size
         return total
 
-    def _expected_norm(self, vector: Affine) -> float:
-        values = np.eye(1, self.count + 1)[0] if self.guess is None else self.guess
-        return float(np.linalg.norm(vector.substitute(values))) or 1.0
+    def _expected_norm(self, cost: Cost) -> float:
+        """That of the last solve; or else at zero, or where its slope matches that of the linear part."""
+        if self.guess is not None:
+            return float(np.linalg.norm(cost.squares.substitute(self.guess))) or 1.0
+        push, stiffness = (
+            abs(part.matrix[:, 1:].data).max(initial=0) for part in (cost.linear, cost.squares)
+        )
+        return max(float(np.linalg.norm(cost.squares.known_part())), push / (stiffness or np.inf)) or 1.0
 
 
 def _constant(scalar: Affine) -> float:
-    return float(scalar.matrix[0, 0])
+    return float(scalar.known_part())
 
 
 def _lorentz(head: Affine, vector: Affine, source: Constraint | None) -> Rows:

@@ -14,7 +14,7 @@ from pysosdt.programs.compiler.scaling import first_scales, observed_scales
 
 
 def solve_in_passes(lower: Callable[[np.ndarray | None], Lowering], settings: Settings) -> Run:
-    """Return the better of two runs at most. `lower` builds the rows, given the values from an earlier run."""
+    """Return the better of two runs at most. `lower` builds the rows, given any earlier values."""
     begun, lowering, limits = time.perf_counter(), lower(None), settings.engine
     scales = first_scales(lowering.rows)
     best = run(lowering, scales, np.eye(1, lowering.count + 1)[0], settings)

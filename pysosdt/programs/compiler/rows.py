@@ -7,11 +7,15 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
-from pysosdt.polynomials.affine import Affine, from_samples
+from pysosdt.polynomials.affine import Affine, as_affine, from_samples
 from pysosdt.polynomials.frames.claims import Claim
 from pysosdt.polynomials.frames.frame import Frame
+from pysosdt.polynomials.real import RealPolynomial
 from pysosdt.programs.constraint import Constraint
+
+_BYTES = 60  # for each sample, with its copies on the way to the engine
 
 
 @dataclass(eq=False)
@@ -41,6 +45,15 @@ class Rows:
         return (
             np.eye(1, len(self.columns))[0] @ self.samples if sp.issparse(self.samples) else self.samples[0]
         )
+
+    def rounding_sizes(self) -> np.ndarray:
+        """Return the sizes to which the rounding errors of the known part are relative."""
+        p = self.claim.F[0, 0] if self.claim is not None and self.claim.F.shape == (1, 1) else None
+        if not isinstance(p, RealPolynomial):
+            return abs(self.known)
+        nodes, u = _stacked(self.frames)
+        terms = abs(as_affine(p.coefficients).known_part()) @ abs(p.table(nodes)) * u[:, 0] ** 2
+        return np.maximum(abs(self.known), terms / 8)
 
     def largest(self, sizes: np.ndarray) -> np.ndarray:
         """Return the largest of one size for each row, within each cone or frame."""
@@ -77,8 +90,11 @@ def shortened(vector: Affine) -> Affine:
 
 def claim_rows(claim: Claim, frames: list[Frame], source: Constraint) -> Rows:
     """Sample ``u' F(x) u`` for each row of the frames."""
-    nodes, u = np.vstack([frame.nodes for frame in frames]), np.vstack([frame.vectors for frame in frames])
+    nodes, u = _stacked(frames)
     columns, size = claim.F.columns, claim.F.shape[0]
+    require(
+        _BYTES * len(columns) * len(nodes), f"a constraint on {len(columns) - 1} unknowns", "lower the degree"
+    )
     if size == 1:
         samples = _real(claim.F[0, 0].sample(nodes))
         if (u != 1).any():
@@ -95,6 +111,10 @@ def claim_rows(claim: Claim, frames: list[Frame], source: Constraint) -> Rows:
         raise InputError(f"the values of {source} overflow; scale its variables")
     lengths = np.array([len(frame.nodes) for frame in frames])
     return Rows("diag", columns, samples, lengths, source, joint=True, claim=claim, frames=frames)
+
+
+def _stacked(frames: list[Frame]) -> tuple[np.ndarray, np.ndarray]:
+    return np.vstack([frame.nodes for frame in frames]), np.vstack([frame.vectors for frame in frames])
 
 
 def _real(values: np.ndarray) -> np.ndarray:

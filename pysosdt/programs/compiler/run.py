@@ -74,7 +74,7 @@ def _is_known(objective: float, gap: float, settings: Settings) -> bool:
 
 
 def _gap(assembly: Assembly, solution: Solution) -> tuple[float, float]:
-    """``c'x - b'y = x'z + y'(A x - b) + u'(c - B'y)``, with no term hiding in another, and the rounding of b."""
+    """``c'x - b'y = x'z + y'(A x - b) + u'(c - B'y)``, term by term; and what the rounding of b adds."""
     if not assembly.has_cost:
         return 0.0, 0.0
     problem, x, y, free = assembly.problem, solution.x.real, solution.y.real, assembly.count

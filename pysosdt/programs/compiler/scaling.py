@@ -16,7 +16,7 @@ def first_scales(all_rows: Sequence[Rows]) -> list[np.ndarray]:
     An unknown is taken to be about 1, unless all constraints suggest that it is larger, or all smaller.
     """
     known = [_per_unit(rows, abs(rows.known)) for rows in all_rows]
-    slopes = [_slopes(rows) for rows in all_rows]
+    slopes = _slopes(all_rows)
     ratios = np.concatenate(
         [np.zeros(0), *(k[k * s > 0] / s[k * s > 0] for k, s in zip(known, slopes, strict=True))]
     )
@@ -50,14 +50,25 @@ def _per_unit(rows: Rows, sizes: np.ndarray) -> np.ndarray:
     return np.full(len(rows.lengths), sizes.max()) if rows.joint else rows.largest(sizes)
 
 
-def _slopes(rows: Rows) -> np.ndarray:
-    """How much the rows move with an unknown. Where unknowns differ in that, the figure nearest to 1."""
-    if len(rows.columns) == 1:
-        return np.zeros(len(rows.lengths))
-    if not rows.joint:
-        return rows.largest(magnitudes(rows.samples[1:], axis=0))
-    sizes = magnitudes(rows.samples[1:], axis=1)
-    return np.full(len(rows.lengths), np.clip(1, sizes.min(), sizes.max()))
+def _slopes(all_rows: Sequence[Rows]) -> list[np.ndarray]:
+    """How much the rows move with an unknown.
+
+    Where the unknowns of a function differ in that, the figure nearest to 1 counts. Those with a larger
+    effect, such as the coefficients of high powers, are taken to be that much smaller in the other rows.
+    """
+    slopes = [np.zeros(len(rows.lengths)) for rows in all_rows]
+    units = np.ones(max((rows.columns[-1] for rows in all_rows), default=0) + 1)
+    for rows, slope in sorted(zip(all_rows, slopes, strict=True), key=lambda pair: not pair[0].joint):
+        columns, samples = rows.columns[1:], rows.samples[1:]
+        if len(columns) and rows.joint:
+            sizes = magnitudes(samples, axis=1)
+            slope[:] = typical = np.clip(1, sizes.min(), sizes.max())
+            units[columns] = np.minimum(
+                units[columns], typical / np.maximum(sizes, typical) if typical else 1
+            )
+        elif len(columns):
+            slope[:] = rows.largest(magnitudes(samples * units[columns, None], axis=0))
+    return slopes
 
 
 def magnitudes(matrix: np.ndarray | sp.csr_array, axis: int) -> np.ndarray:
