@@ -10,6 +10,7 @@ import scipy.sparse as sp
 CASES = sorted((Path(__file__).parent / "cases").glob("*.mat"))
 INFO_FIELDS = ["iter", "feasratio", "pinf", "dinf", "numerr", "r0", "timing", "wallsec", "cpusec"]
 TOLERANCE = 1e-6
+W1, W2 = np.meshgrid(*[np.linspace(-np.pi, np.pi, 501)] * 2, indexing="ij")
 # The least x(1) + 2 x(2) with x(1) + x(2) = 1 and x >= 0, which is at (1, 0).
 SMALL_LP = "[1 1], 1, [1 2], struct('l', 2)"
 QUIET = "struct('fid', 0)"
@@ -115,3 +116,9 @@ def error_of(octave, code):
 def magnitude(taps, start, stop):
     """Return |H| on a dense grid between two frequencies, of which 1 is the Nyquist frequency."""
     return abs(np.polyval(flat(taps), np.exp(1j * np.pi * np.linspace(start, stop, 20001))))
+
+
+def amplitude_2d(taps):
+    """Return the response of centred, symmetric taps at the points (W1, W2)."""
+    first, second = (np.exp(-1j * np.outer(W1[:, 0], np.arange(n) - (n - 1) / 2)) for n in taps.shape)
+    return (first @ taps @ second.T).real

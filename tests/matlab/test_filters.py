@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pysosdt as ps
-from tests.matlab.checks import error_of, flat, magnitude, outputs
+from tests.matlab.checks import W1, W2, amplitude_2d, error_of, flat, magnitude, outputs
 
 LOWPASS = "[pysosdt.band(0, 0.2, 'gain', 1), pysosdt.band(0.3, 1, 'gain', 0)]"
 
@@ -87,6 +87,47 @@ def test_a_handle_without_the_worker_is_refused(run_octave):
     assert "needs the background worker" in run_octave(code, PYSOSDT_WORKER=0)
 
 
+def test_iir_sections_go_straight_into_sosfilt(octave):
+    code = f"""
+        pkg load signal; [sos, info] = pysosdt.design_iir([2 5], {LOWPASS}); impulse = eye(2000, 1);
+        h = sosfilt(sos, impulse); same = filter(info.b, info.a, impulse); pkg unload signal control"""
+    h, same, info = outputs(octave, code, "h same info")
+    assert (info["b"].shape, info["a"].shape) == ((1, 3), (1, 6))
+    np.testing.assert_allclose(h, same, atol=1e-10)
+    assert abs(magnitude(h, 0, 0.2) - 1).max() == pytest.approx(info["objective"], rel=1e-4)
+
+
+def test_a_digital_fit(octave):
+    code = """
+        f = (0:50:500)'; data = abs(freqz([1 0.5], [1 -0.8], f, 1000)).^2;
+        sos = pysosdt.fit_magnitude(f, data', 1, 'analog', false, 'fs', 1000, 'weight', 1 ./ data)"""
+    np.testing.assert_allclose(outputs(octave, code, "sos")[0], [[1, 0.5, 0, 1, -0.8, 0]], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("region", "shown"),
+    [
+        ("circular_region(100, 'dimensions', 3, 'FS', 1000)", ps.circular_region(0.2, dimensions=3)),
+        ("rectangular_region(0.2, 0.4)", ps.rectangular_region(0.2, 0.4)),
+        ("rectangular_region([1 2], 'fs', 10)", ps.rectangular_region(0.2, 0.4)),
+        ("diamond_region(0.5)", ps.diamond_region(0.5)),
+        ("fan_region(-0.1, 0.9)", ps.fan_region(-0.1, 0.9)),
+    ],
+)
+def test_the_regions_are_pythons(octave, region, shown):
+    code = f"z = pysosdt.zone(~pysosdt.{region}, 0); r = z.region; text = evalc('disp(r)')"
+    assert outputs(octave, code, "text") == [f"{~shown}\n"]
+
+
+def test_the_first_axis_of_the_taps_goes_with_the_first_frequency(octave):
+    code = """
+        [w1, w2] = pysosdt.indeterminates(2);
+        zone = pysosdt.zone(cos(w1) >= -0.5, 'gain', cos(2 * w1) + cos(w1 + w2) / 2);
+        h = pysosdt.design_fir_nd([5 3], zone, 'gaps', 'free')"""
+    (h,) = outputs(octave, code, "h")
+    np.testing.assert_allclose(amplitude_2d(h), np.cos(2 * W1) + np.cos(W1 + W2) / 2, atol=1e-5)
+
+
 def test_a_spike_warns_each_time(octave):
     code = """
         bands = [pysosdt.band(0, 0.1, 0), pysosdt.band(0.15, 0.3, 1), pysosdt.band(0.7, 1, 0)];
@@ -109,6 +150,13 @@ def test_limits_that_cannot_be_met(octave):
         ("band(0, 1)", "asks for nothing"),
         ("band([], 1, 0)", "start"),
         ("band(0, 1, 'gian', 1)", "the names are gain, weight, lower, upper"),
+        ("zone(1, 'gain', 0)", "a zone needs a region"),
+        ("circular_region(3)", "radius must be above 0 and at most 1"),
+        ("fan_region({1}, 2)", "must be real numbers"),
+        ("rectangular_region(0.1, 'rate', 2)", "the names are fs"),
+        (f"design_fir_nd([5 5], {LOWPASS})", "structs from pysosdt.zone"),
+        (f"design_iir([1 2 3], {LOWPASS})", "order"),
+        ("fit_magnitude(1:3, 1:4, 1)", "squared_magnitudes"),
         ("design_fir(11)", "bands is missing"),
         ("design_fir(11, [0 0.2 0.3 1])", "structs from pysosdt.band"),
         ("design_fir(11, struct('start', 0))", "structs from pysosdt.band"),

@@ -1,13 +1,13 @@
 function values = sample(handle, points)
-%SAMPLE  Evaluate a user's function at many points, whether or not it is vectorised.
-%   POINTS has a column for each argument. A function written for scalars may fail
-%   on columns, or misread them in an IF, so a few values are checked one by one.
+%SAMPLE  Evaluate a user's function on a column, whether or not it is vectorised.
+%   A function written for scalars may fail on a column, or misread it in an IF, so
+%   a few values are checked one by one.
 
-count = numel(points{1});
+count = numel(points);
 probes = round(linspace(1, count, min(count, 9)))';
-expected = one_by_one(handle, cellfun(@(column) column(probes), points, 'UniformOutput', false));
+expected = one_by_one(handle, points(probes));
 try
-    values = full(double(handle(points{:})));
+    values = full(double(handle(points)));
     found = values(probes);
     same = found == expected | abs(found - expected) <= 1e-12 * abs(expected) | (isnan(found) & isnan(expected));
     agrees = isequal(size(values), [count, 1]) && all(same);
@@ -20,7 +20,7 @@ end
 end
 
 function values = one_by_one(handle, points)
-values = arrayfun(handle, points{:}, 'UniformOutput', false);
+values = arrayfun(handle, points, 'UniformOutput', false);
 numbers = cellfun(@isnumeric, values) | cellfun('islogical', values);
 if ~all(numbers & cellfun('prodofsize', values) == 1)
     error('pysosdt:input', 'the function %s must give one number for each frequency', func2str(handle));

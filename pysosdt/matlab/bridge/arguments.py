@@ -17,12 +17,13 @@ def bind(handler: Callable[..., Any], given: list[Any]) -> tuple[list[Any], dict
     required, optional, names = _parameters(handler)
     if len(given) < len(required):
         raise InputError(f"{required[len(given)]} is missing; the arguments begin with {', '.join(required)}")
-    if optional is None:
+    if optional is None and not names:
         return given, {}
-    count, most = len(required), len(required) + len(optional)
+    count, most = len(required), len(given) if optional is None else len(required) + len(optional)
     while count < min(len(given), most) and not isinstance(given[count], str):
         count += 1
-    pairs, options = given[count:], dict(zip(optional, given[len(required) : count], strict=False))
+    positional, pairs = given[: count if optional is None else len(required)], given[count:]
+    options = dict(zip(optional or (), given[len(required) : count], strict=False))
     for k in range(0, len(pairs), 2):
         name = pairs[k]
         if not names:
@@ -35,7 +36,7 @@ def bind(handler: Callable[..., Any], given: list[Any]) -> tuple[list[Any], dict
         if k + 1 == len(pairs):
             raise InputError(f"the option {name!r} has no value")
         options[names[name.lower()]] = pairs[k + 1]
-    return given[: len(required)], {k: v for k, v in options.items() if getattr(v, "shape", None) != (0, 0)}
+    return positional, {k: v for k, v in options.items() if getattr(v, "shape", None) != (0, 0)}
 
 
 @functools.cache

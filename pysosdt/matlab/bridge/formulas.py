@@ -8,9 +8,11 @@ import numpy as np
 
 import pysosdt as ps
 from pysosdt.errors import InputError
+from pysosdt.matlab.bridge.arguments import bind
 from pysosdt.matlab.bridge.values import Formula
 from pysosdt.polynomials import RealPolynomial
 
+REGIONS = ("circular_region", "rectangular_region", "diamond_region", "fan_region")
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -46,6 +48,9 @@ def _apply(name: str, operands: list[Any]) -> Any:
         return ps.indeterminates(count)[int(k)]
     if name in ("cos", "sin"):
         return _wave(name, *operands)
+    if name in REGIONS:
+        positional, options = bind(getattr(ps, name), operands)
+        return getattr(ps, name)(*positional, **options)
     try:
         return _OPERATORS[name](*operands)
     except TypeError:

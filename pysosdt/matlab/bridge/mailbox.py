@@ -102,7 +102,7 @@ class Mailbox:
             self._current, self._questions = outer
         return results if isinstance(results, tuple) else (results,)
 
-    def _ask(self, number: str, handle: int, points: list[np.ndarray]) -> np.ndarray:
+    def _ask(self, number: str, handle: int, points: np.ndarray) -> np.ndarray:
         """Have the host evaluate one of the function handles of a request."""
         if not self._serving:
             raise InputError("a function handle needs the background worker, which is off or cannot start")

@@ -16,7 +16,7 @@ import scipy.io
 import scipy.sparse as sp
 
 _TEXT, _HANDLE, _FORMULA = "pysosdt_utf8", "pysosdt_handle", "pysosdt_formula"
-Ask = Callable[[int, list[np.ndarray]], np.ndarray]
+Ask = Callable[[int, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,10 @@ class FunctionHandle:
     number: int
     ask: Ask
 
-    def __call__(self, *coordinates: Any) -> np.ndarray:
-        """Return the values, in the shape that the coordinates have together."""
-        grids = np.broadcast_arrays(*coordinates)
-        if not grids[0].size:
-            return np.zeros(grids[0].shape)
-        return self.ask(self.number, [grid.ravel() for grid in grids]).reshape(grids[0].shape)
+    def __call__(self, points: Any) -> np.ndarray:
+        """Return the values, in the shape of the points."""
+        values = self.ask(self.number, np.ravel(points)) if np.size(points) else np.zeros(0)
+        return values.reshape(np.shape(points))
 
 
 @dataclass(frozen=True)

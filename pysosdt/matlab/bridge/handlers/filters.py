@@ -1,7 +1,7 @@
 """Handlers for the filter designers. Each takes its argument names from the Python function."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from inspect import signature
 from typing import Any
 
@@ -9,8 +9,8 @@ import numpy as np
 
 import pysosdt as ps
 from pysosdt.errors import InputError
-from pysosdt.matlab.bridge.formulas import build
-from pysosdt.matlab.bridge.values import as_list, as_row, details
+from pysosdt.matlab.bridge.formulas import REGIONS, build
+from pysosdt.matlab.bridge.values import Formula, as_list, as_row, details
 from pysosdt.matlab.info import Struct
 
 
@@ -50,8 +50,8 @@ def _constraint(item: Any) -> Struct:
 
 
 def _argument(name: str, value: Any) -> Any:
-    if name == "bands":
-        return _list_of(ps.Band, value, name)
+    if name in ("bands", "zones"):
+        return _list_of(ps.Band if name == "bands" else ps.Zone, value, name)
     if name == "constraints":
         return [_constraint(item) for item in _items(value)]
     return as_list(value)
@@ -67,7 +67,7 @@ def _designer(
         given = signature(design).bind(*arguments, **options).arguments
         result = design(**{name: _argument(name, value) for name, value in given.items()})
         coefficients, more = outputs(result)
-        info = details(result, "taps", "sos", "zpk", "ba") | {"margins": as_row(result.margins)}
+        info = details(result, "taps") | {"margins": as_row(result.margins)}
         return coefficients, info | more | {"report": str(result)}
 
     return run
@@ -77,8 +77,26 @@ def _taps(result: Any) -> tuple[np.ndarray, dict[str, Any]]:
     return np.atleast_2d(result.taps), {}
 
 
+def _sections(result: Any) -> tuple[np.ndarray, dict[str, Any]]:
+    (b, a), (z, p, k) = result.ba, result.zpk
+    return result.sos, {"b": as_row(b), "a": as_row(a), "z": z, "p": p, "k": k}
+
+
+def _region(name: str, *arguments: Any) -> Formula:
+    if not all(isinstance(argument, str | float | np.ndarray) for argument in arguments):
+        raise InputError("the arguments must be real numbers, and the names of options")
+    formula = Formula([*arguments, [name, len(arguments)]])
+    build(formula)  # so that a mistake is reported at its own line
+    return formula
+
+
 HANDLERS: dict[str, Callable[..., Any]] = {
     "band": _struct_maker(ps.Band),
     "design_fir": _designer(ps.design_fir, _taps),
     "shortest_fir": _designer(ps.shortest_fir, _taps),
+    "design_iir": _designer(ps.design_iir, _sections),
+    "fit_magnitude": _designer(ps.fit_magnitude, _sections),
+    "zone": _struct_maker(ps.Zone),
+    "design_fir_nd": _designer(ps.design_fir_nd, _taps),
+    **{name: partial(_region, name) for name in REGIONS},
 }
