@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+import scipy.signal
 
 import pysosdt as ps
 
@@ -75,6 +76,15 @@ def test_file_with_a_constraint_and_flags_that_win(cli):
 
 def test_shortest(cli):
     assert len(json.loads(cli("design", "--shortest", *LIMITS, "--json").out)["taps"]) == 28
+
+
+def test_iir_sections_go_into_scipy(cli):
+    done = cli("design", "--order", "3,2", *BANDS, "-o", "f.csv", "-o", "f.mat", "--plot", "f.svg")
+    sos, saved = np.loadtxt("f.csv", delimiter=","), scipy.io.loadmat("f.mat")
+    assert (done.status, saved["b"].shape, saved["a"].shape) == (0, (1, 4), (1, 3))
+    assert np.array_equal(saved["sos"], sos)
+    stopband = scipy.signal.sosfreqz(sos, np.linspace(0.3, 1, 5000), fs=2)[1]
+    assert np.abs(stopband).max() == pytest.approx(saved["objective"].item(), rel=1e-3)
 
 
 def test_infeasible_mask_leaves_the_old_file(cli):

@@ -13,6 +13,8 @@ from pysosdt.filters.section import Section
 from pysosdt.polynomials import Interval, energy, exponential_series
 from pysosdt.programs import Program
 
+_EDGE_LOBES = 14
+
 
 class Approximation:
     """The unknown coefficients x, their `curve`, and the objective, which need not go below `floor`.
@@ -128,12 +130,22 @@ class Approximation:
         return total + (weights[lit] * e**2) @ c
 
     def _keep_nonnegative(self, section: Section, start: float, stop: float) -> None:
-        if section.lower <= 0:  # or else the limit sees to it
-            gain, weight = section.medians
-            error = self.level / corridors.emphasis(self.spec.mask, section, weight)
-            if self.spec.mask.norm == "energy":  # which gathers in the lobes beside an edge
-                error *= np.sqrt(self.spec.numtaps)
-            self.require(self.nonnegative, start, stop, corridors.around(self.spec, gain, error)[0])
+        if section.lower > 0:  # the limit sees to it
+            return
+        spec, (gain, weight) = self.spec, section.medians
+        error = self.level / corridors.emphasis(spec.mask, section, weight)
+        parts = self.cut_at_edges(start, stop) if spec.mask.norm == "energy" else [(start, stop, False)]
+        for a, b, at_edge in parts:
+            height = error * (np.sqrt(spec.numtaps) if at_edge else 2)
+            self.require(self.nonnegative, a, b, corridors.around(spec, gain, height)[0])
+
+    def cut_at_edges(self, start: float, stop: float) -> list[tuple[float, float, bool]]:
+        """Set apart, marked true, the lobes beside each edge, where an error of least energy gathers."""
+        reach, two_sided = _EDGE_LOBES * np.pi / (self.spec.bandwidth + 1), self.spec.mask.two_sided
+        a, b = start + reach * (two_sided or start > 0), stop - reach * (two_sided or stop < np.pi)
+        if b - a < 2 * reach:
+            return [(start, stop, True)]
+        return [part for part in ((start, a, True), (a, b, False), (b, stop, True)) if part[0] < part[1]]
 
 
 def _profile(section: Section, formula: Callable[[Any, Any], Any]) -> Any:

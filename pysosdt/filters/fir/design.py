@@ -101,5 +101,5 @@ def _best(spec: Specification, progress: ProgressLine) -> FirDesign:
     if not spec.mask.has_objective:
         return judged(spec, candidate(spec, within_limits(spec, progress)))
     search = Search(spec, progress, lambda: within_limits(spec, progress))
-    rounding = search.at_floor or search.at_ceiling or search.noise > ACCURACY / 30
+    rounding = search.at_floor or search.at_ceiling or search.noise > ACCURACY / 100
     return judged(spec, search.best, search.bound, rounding)

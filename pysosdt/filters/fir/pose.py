@@ -12,8 +12,9 @@ from pysosdt.filters.fir.start import Start
 from pysosdt.filters.section import Section
 
 _ROUNDING = 1.5e-15  # of the function, relative to the sum of its coefficients
-_LOOSE = 3  # a limit this many ripples from the gain is not expected to bind
-_EDGE_LOBES = 12  # but in a design of least energy it may, within this many lobes of an edge
+_LOOSE = (
+    3  # a limit this many ripples from the gain is not expected to bind, except near an edge under an energy
+)
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,7 @@ class Posed(Approximation):
             return whole
         if spec.mask.norm == "max":
             return []
-        reach = _EDGE_LOBES * np.pi / (spec.bandwidth + 1)
-        if 3 * reach > section.stop - section.start:
-            return whole
-        ends = (-np.pi if spec.mask.two_sided else 0, np.pi)
-        edges = [(section.start, section.start + reach), (section.stop - reach, section.stop)]
-        return [edge for side, edge in enumerate(edges) if edge[side] != ends[side] or spec.mask.two_sided]
+        return [(a, b) for a, b, at_edge in self.cut_at_edges(section.start, section.stop) if at_edge]
 
     def _keep_gaps(self, height: float, slope: float) -> None:
         spec = self.spec

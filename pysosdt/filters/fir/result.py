@@ -100,5 +100,5 @@ def _rounding_note(spec: Specification, measured: Measurement, fact: str) -> str
     if measured.gap_peak[0] > 1e3 * spec.size:
         return f"{fact}: a peak of {decibels(measured.gap_peak[0]):.0f} dB in a gap uses up the digits"
     if spec.squared and not (measured.objective and _within_rounding(spec, measured.objective, 0)):
-        return f"{fact}: minimum phase works on |H|², good to about 125 dB; linear phase goes deeper"
+        return f"{fact}: minimum phase works on |H|², which loses digits from 110 dB and ends at 130"
     return f"{fact}: double precision resolves about 1e-13 of the gain"

@@ -97,7 +97,9 @@ class Search:
         return corridors.level_of(self.spec.mask, found.measured.objective)
 
     def _noise(self, x: np.ndarray, level: float) -> float:
-        return 2 * _EPS * float(np.abs(x).sum()) / corridors.narrowest(self.spec, level)
+        # A stopband of |H|² is two half-widths high, and its square root halves a relative error.
+        ripple = corridors.narrowest(self.spec, level) * self.spec.power**2
+        return 2 * _EPS * float(np.abs(x).sum()) / ripple
 
     def _offer(self, x: np.ndarray) -> Candidate:
         self.candidates.append(candidate(self.spec, x))
