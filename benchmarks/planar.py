@@ -7,13 +7,10 @@ Each row runs in a process of its own, whose peak memory is shown. The exit stat
 """
 
 import argparse
-import resource
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import reduce
-from multiprocessing import get_context
 from operator import and_, or_
 
 import numpy as np
@@ -21,6 +18,7 @@ import numpy as np
 import pysosdt as ps
 from benchmarks import gram_problems
 from benchmarks.csdp import solve_with_csdp
+from benchmarks.report import in_new_process, peak_gigabytes, verdict
 
 OPTIMA = {
     "lowpass:5": 7.199512e-2,
@@ -53,7 +51,7 @@ def run(family: str, n: int) -> dict:
         begun = time.perf_counter()
         design = design_fir_nd(2 * n + 1, mask, gaps="free")
         times.append(time.perf_counter() - begun)
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    memory = peak_gigabytes()
 
     w = np.linspace(-np.pi, np.pi, 1001)
     waves = np.exp(-1j * np.outer(w, np.arange(-n, n + 1)))
@@ -63,7 +61,7 @@ def run(family: str, n: int) -> dict:
     return {
         "sound": kept and abs(stopped).max() <= design.objective + 1e-14,
         "seconds": statistics.median(times),
-        "gigabytes": memory / 1e9,
+        "gigabytes": memory,
         **{name: getattr(design, name) for name in ("status", "objective", "bound")},
     }
 
@@ -71,8 +69,7 @@ def run(family: str, n: int) -> dict:
 def row(name: str, peer: bool) -> bool:
     """Print a line of the table, and return whether our result is right."""
     family, n = name.split(":")
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        ours = pool.submit(run, family, int(n)).result()
+    ours = in_new_process(run, family, int(n))
     right = ours["sound"] and ours["objective"] <= OPTIMA.get(name, np.inf) * (1 + 2e-3)
     line = (
         f"{name:11} {ours['status']:10} {ours['objective']:12.6e} {ours['bound']:12.6e} "
@@ -81,7 +78,8 @@ def row(name: str, peer: bool) -> bool:
     if peer and name in GOALS:
         data = gram_problems.problem(family, int(n))
         objective, seconds = solve_with_csdp(ps.Problem(data["At"].T, data["b"], data["c"], data["K"]))
-        line += f" {objective:12.6e} {seconds:8.2f} {seconds / ours['seconds']:7.1f} {GOALS[name]:5}"
+        ratio, goal = seconds / ours["seconds"], GOALS[name]
+        line += f" {objective:12.6e} {seconds:8.2f} {ratio:7.1f} {goal:5} {verdict(ratio >= goal)}"
     print(line + "  WRONG" * (not right), flush=True)
     return right
 

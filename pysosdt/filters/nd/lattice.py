@@ -1,11 +1,13 @@
 """The array of taps: its frequencies, and the symmetries that its shape and delay allow."""
 
 from itertools import permutations, product
+from math import prod
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic import memory
 from pysosdt.errors import InputError
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.polynomials.series import trigonometric
@@ -35,6 +37,7 @@ class Lattice:
             raise InputError(f"zones must have 2 to {_MOST_DIMENSIONS} variables, not {dimensions}{hint}")
         self.dimensions = dimensions
         self.shape = tuple(as_count(size, "shape", 1) for size in self._per_axis(shape, "shape"))
+        self.require_room(prod(map(float, self.shape)))
         last = np.array(self.shape) - 1
         self.delay = last / 2 if delay is None else self._per_axis(delay, "delay")
         if (self.delay % 0.5).any() or (self.delay < 0).any() or (self.delay > last).any():
@@ -56,6 +59,11 @@ class Lattice:
         """The size and the phase, in words."""
         size = " by ".join(map(str, self.shape))
         return f"{size} taps" + ("" if self.signed else f" and delay {_text(self.delay)}")
+
+    def require_room(self, bytes_per_tap: float) -> None:
+        """Refuse a shape whose tables would not fit in memory."""
+        size = " by ".join(f"{length:g}" for length in self.shape)
+        memory.require(bytes_per_tap * prod(map(float, self.shape)), f"a shape of {size}", "use fewer taps")
 
     def symmetries(self) -> list[np.ndarray]:
         """List the signed permutations of the variables that map the offsets onto themselves."""

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pysosdt.conic import memory
 from pysosdt.filters.nd.surface import Jet, Surface
 from pysosdt.polynomials.trig import TrigPolynomial
 
@@ -46,6 +47,8 @@ class Patch:
         self.group = np.eye(self.dimensions)[None] if group is None else group
         highest = max(2, *degrees, *(p.degree for p in inequalities))
         density = _POINTS_PER_PERIOD.get(self.dimensions, 6)
+        size = 80 * float(density * highest) ** self.dimensions
+        memory.require(size, f"a response or region of degree {highest}", "lower the degree")
         self.step = 2 * np.pi / (density * highest)
         self.axes = [self.step * (np.arange(density * highest) - density * highest // 2)] * self.dimensions
         while self._survey() and self.inside.sum() < (density * highest / 4) ** self.dimensions:

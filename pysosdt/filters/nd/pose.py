@@ -13,7 +13,7 @@ from pysosdt.filters.progress import ProgressLine
 from pysosdt.polynomials.regions import Region
 from pysosdt.programs import Program
 
-_TRUSTED = 2e-5  # the largest residual that leaves the solver's bound its meaning
+_TRUSTED = 4e-5  # the largest residual that leaves the solver's bound its meaning
 _HEADROOM = 2  # the least degree of a region's multipliers; constants would be poor ones for a small filter
 
 

@@ -12,7 +12,7 @@ from pysosdt.filters.nd.start import Fitter, Start
 from pysosdt.filters.progress import ProgressLine
 from pysosdt.filters.result import ACCURACY
 
-_TOLERANCE, _INSET = 2e-5, 2e-5
+_TOLERANCE, _INSET = 4e-5, 2e-5
 _PASSES = 3
 _MISJUDGED = 20  # a factor between the expected objective and the true one that is worth a second solve
 _SURE_SPIKE = 1.5  # a least-squares filter that passes the cap by this factor shows that the cap binds

@@ -13,6 +13,7 @@ _PEAK_OVER_MEAN = (
     1.5  # the largest error of a minimax filter, over the root mean square of a least-squares one
 )
 _POINTS_PER_UNKNOWN = 5
+_CAUTION = 6  # the estimate tends to be low, and a scale that is too high costs fewer iterations
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Fitter:
 
     def __init__(self, mask: Mask) -> None:
         self.mask = mask
+        mask.lattice.require_room(40 * _POINTS_PER_UNKNOWN * mask.orbits.shape[1])
         self.x0, self.null = _exact(mask)
         self.factors = [self._factor(area) for area in mask.areas]
         # The mean square of the response over all frequencies is the sum of the squared taps.
@@ -47,7 +49,9 @@ class Fitter:
         balance = level or self._balance(tame)
         R, v = self._fit(balance, tame)
         basis = scipy.linalg.solve_triangular(R, self.null.T, trans=1, check_finite=False).T
-        return Start(self.x0 + self.null @ v, basis, max(level or self._errors(v)[0], 10 * self.mask.floor))
+        return Start(
+            self.x0 + self.null @ v, basis, max(level or _CAUTION * self._errors(v)[0], 10 * self.mask.floor)
+        )
 
     def _factor(self, area: Area) -> np.ndarray:
         """Return R such that ``|R @ (v, -1)|`` is the root mean square error on an area."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Surface:
         """Return the values on the product of the axes, or their derivative `along` one."""
         values = self.coefficients
         for axis, (k, x) in enumerate(zip(self.frequencies, axes, strict=True)):
-            waves = np.exp(-1j * k[:, None] * x)
+            waves = _waves(x, len(k) // 2).T
             values = np.tensordot(values, -1j * k[:, None] * waves if axis == along else waves, (0, 0))
         return abs(values) ** 2 if self.squared else values.real
 
@@ -66,10 +67,19 @@ class Surface:
         """All mixed derivatives with fewer than `orders` in each variable, the last running fastest."""
         count, table = len(points), self.coefficients
         for axis, (k, x) in enumerate(zip(self.frequencies, points.T, strict=True)):
-            waves = np.exp(-1j * x[:, None, None] * k) * (-1j * k) ** np.arange(orders)[:, None]
-            rest = int(np.prod(self.coefficients.shape[axis + 1 :]))
+            waves = _waves(x, len(k) // 2)[:, None] * (-1j * k) ** np.arange(orders)[:, None]
+            rest = prod(self.coefficients.shape[axis + 1 :])
             if axis:
                 table = waves[:, None] @ table.reshape(count, orders**axis, len(k), rest)
             else:
                 table = waves.reshape(-1, len(k)) @ table.reshape(len(k), rest)
         return table.reshape(count, orders ** points.shape[1])
+
+
+def _waves(x: np.ndarray, degree: int) -> np.ndarray:
+    """``exp(-1j k x)`` for k from -degree to degree, by products, which are quicker than exponentials."""
+    waves = np.ones((len(x), 2 * degree + 1), complex)
+    waves[:, degree + 1 :] = np.exp(-1j * x)[:, None]
+    np.cumprod(waves[:, degree:], axis=1, out=waves[:, degree:])
+    waves[:, :degree] = waves[:, :degree:-1].conj()
+    return waves
