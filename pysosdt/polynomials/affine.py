@@ -89,7 +89,7 @@ class Affine(Expression):
 
     def substitute(self, values: np.ndarray) -> Any:
         """Return the number or array that results where ``(1, unknowns)`` equals `values`."""
-        result = self.matrix @ values[: self.matrix.shape[1]]
+        result = self.compact() @ values[self.columns]
         return result.reshape(self.shape) if self.shape else result.item()
 
     def compact(self) -> sp.csr_array:

@@ -20,6 +20,8 @@ _EPSILON = np.finfo(float).eps
 _TOLERANCE = 1e-14
 # An error that halving does not reduce is the function's own noise, if it is below this.
 _NOISE = 1e-10
+_NEGLIGIBLE = 1e-20  # of a function's largest value
+_SAMPLES = 4000  # no feature that is wider than the interval over this goes unseen
 _MOST_PIECES = 2000
 # With Python functions, this share of the degree is left for them.
 _RESERVE = 0.12
@@ -65,23 +67,25 @@ class _Test:
 
     def __init__(self, bandwidth: float, probes: Sequence[Probe], degree: int, pieces: np.ndarray) -> None:
         self.bandwidth, self.probes, self.degree = bandwidth, probes, degree
-        self.t = np.cos(np.linspace(np.pi, 0, 2 * degree + 3))  # the ends are in, or a kink could hide there
-        self.sizes = [abs(probe(self._nodes(pieces).ravel())).max(initial=0) for probe in probes]
-
-    def _nodes(self, pieces: np.ndarray) -> np.ndarray:
-        return np.clip(pieces[:, :1] + np.diff(pieces) / 2 * (1 + self.t), pieces[:, :1], pieces[:, 1:])
+        self.width, self.sizes = pieces[-1, 1] - pieces[0, 0], np.zeros(len(probes))
 
     def __call__(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return whether each piece is resolved, and its error relative to the whole interval's values."""
-        w = self._nodes(pieces)
-        wave = np.exp(0.5j * self.bandwidth * np.diff(pieces) * self.t) if self.bandwidth else 1
+        """Return whether each piece is resolved, and its error relative to the largest values so far."""
+        half = np.diff(pieces) / 2
+        steps = scipy.fft.next_fast_len(
+            int(max(2 * self.degree + 2, np.pi * _SAMPLES * half.max() / self.width))
+        )
+        t = np.cos(np.linspace(np.pi, 0, steps + 1))  # the ends are in, or a kink could hide there
+        w = np.clip(pieces[:, :1] + half * (1 + t), pieces[:, :1], pieces[:, 1:])
+        wave = np.exp(1j * self.bandwidth * half * t) if self.bandwidth else 1
         resolved, errors = np.ones(len(pieces), bool), np.zeros(len(pieces))
-        for probe, size in zip(self.probes, self.sizes, strict=True):
+        for k, probe in enumerate(self.probes):
             values = probe(w.ravel()).reshape(-1, *w.shape)
             tail = scipy.fft.dct(values * wave, 1)[..., self.degree + 1 :]
-            error = abs(tail).max(axis=(0, 2), initial=0) / len(self.t)
-            resolved &= error <= _TOLERANCE * abs(values).max(axis=(0, 2), initial=0)
-            errors = np.maximum(errors, error / (size or 1))
+            error, sizes = (abs(a).max(axis=(0, 2), initial=0) for a in (tail / steps, values))
+            self.sizes[k] = max(self.sizes[k], sizes.max())
+            resolved &= error <= _TOLERANCE * np.maximum(sizes, _NEGLIGIBLE * self.sizes[k])
+            errors = np.maximum(errors, error / (self.sizes[k] or 1))
         return resolved, errors
 
 

@@ -10,6 +10,7 @@ from pysosdt.programs.solution import ProgramSolution
 from pysosdt.transforms.checks import as_real
 
 _EPSILON = 2.3e-16
+_TOL = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,9 @@ def bisect(
             raise InputError(f"build must return a Program, not {type(program).__name__}")
         solution = program.margin(sign_only=True)
         tried.append(solution.iterations)
+        if not _sign(solution) and solution.error > _TOL:
+            solution = program.margin(tol=_TOL)
+            tried[-1] += solution.iterations
         return program, solution
 
     value, limit = numbers[:2].tolist()

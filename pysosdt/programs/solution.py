@@ -58,7 +58,7 @@ class ProgramSolution:
         )
         if max(part.columns[-1] for part in parts) >= len(self._values):
             raise InputError("this expression holds an unknown that was made after the solve; solve again")
-        return expression.substitute(np.pad(self._values, (0, self._program.size + 1 - len(self._values))))
+        return expression.substitute(self._values)
 
     def certificate(self, constraint: Constraint) -> Certificate:
         """Return the weights and Gram matrices that show an inequality on a region to hold."""

@@ -206,3 +206,16 @@ def test_nehari_distance_with_complex_taps():
     program.require(abs(target - exponential_series(program.vector(14, complex=True))) <= t)
     program.minimize(t)
     assert program.solve().objective == pytest.approx(np.linalg.norm([[1, 0.2j], [0.2j, 0]], 2), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "peak",
+    [
+        lambda w: 1.0 * (abs(w - 1.2345) < 0.001),
+        lambda w: 1 / (1 + 1e8 * (w - 1.2345) ** 2),
+        lambda w: np.exp(-1e6 * (w - 1.2345) ** 2),
+        lambda w: 1 - np.sqrt(w),
+    ],
+)
+def test_narrow_features_of_a_function_are_found(peak):
+    assert lower_bound(0 * ps.cos(1) - peak, Interval(0, 3))[0] == pytest.approx(-1, rel=1e-7)

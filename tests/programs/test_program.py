@@ -186,3 +186,25 @@ def test_a_program_can_grow_after_a_solve():
     assert (first[t], program.solve()[t]) == pytest.approx((2, 1))
     with pytest.raises(ps.InputError, match="after the solve"):
         first[s]
+
+
+def test_an_infeasible_program_is_not_called_unbounded():
+    program = ps.Program()
+    program.require(sum_squares(program.vector(2)) <= -1)
+    program.minimize(program.scalar())
+    assert program.solve().status == "primal_infeasible"
+
+
+def test_unknowns_that_cancel_leave_no_trace():
+    program, (u, _) = ps.Program(), ps.indeterminates(2)
+    t, p = program.scalar(), program.polynomial(2, 2)
+    program.require(p * u + t >= 0)
+    program.minimize(t + norm(program.vector(0)))
+    assert program.solve().objective == pytest.approx(0, abs=1e-8)
+
+
+def test_a_loose_tolerance_ends_early_and_is_met():
+    program, _, _ = quartic()
+    rough = program.solve(tol=0.05)
+    assert (rough.status, rough.objective) == ("optimal", pytest.approx(2, rel=0.05))
+    assert rough.iterations < program.solve().iterations

@@ -130,7 +130,7 @@ def _constant(scalar: Affine) -> float:
 
 def _lorentz(head: Affine, vector: Affine, source: Constraint | None) -> Rows:
     array = concatenate([head, shortened(vector)])
-    return array_rows("q", array, source, array.size)
+    return array_rows("q" if vector.size else "l", array, source, array.size)
 
 
 def _zero_rows(array: Affine, source: Constraint | None) -> Rows:

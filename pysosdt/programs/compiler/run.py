@@ -11,7 +11,7 @@ from pysosdt.programs.compiler.assembly import Assembly, Outcome
 from pysosdt.programs.compiler.lowering import Lowering
 
 _ROUNDING = 2e-15  # a gap, on the scale of the data, that no iteration will reduce
-_INACCURATE = 1e-3
+_ROUGH = 2e-4  # a residual above which not even the sign of the objective is believed
 _ZERO = 3  # an objective within this many gaps of zero cannot be told from it
 
 
@@ -54,7 +54,7 @@ def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settin
         gap, rounding = _gap(assembly, solution)
         objective, bound = watch.converted(objective), watch.converted(objective - gap - rounding)
         limited |= gap < 5 * rounding and solution.error <= settings.tol
-        if not status.is_verdict:
+        if not (status.is_verdict or watch.satisfied):
             bound = -np.inf
         elif solution.error <= settings.tol and _is_known(objective, objective - bound, settings):
             status = Status.optimal
@@ -88,7 +88,7 @@ class _Watch:
 
     def __init__(self, lowering: Lowering, assembly: Assembly, settings: Settings) -> None:
         self.lowering, self.assembly, self.settings = lowering, assembly, settings
-        self.interrupted = self.signed = False
+        self.interrupted = self.signed = self.satisfied = False
 
     def converted(self, objective: float) -> float:
         cost = self.assembly.unit * objective + self.assembly.constant
@@ -101,15 +101,15 @@ class _Watch:
             if settings.callback(replace(progress, objective=settings.sign * objective, dual_objective=dual)):
                 self.interrupted = True
                 return True
-        if not self.assembly.has_cost:
-            return False
-        residual, gap = (
-            max(progress.primal_residual, progress.dual_residual),
-            progress.gap * (1 + abs(progress.objective)),
-        )
+        self.satisfied = self.assembly.has_cost and self._is_enough(progress, objective)
+        return self.satisfied
+
+    def _is_enough(self, progress: Progress, objective: float) -> bool:
+        settings, residual = self.settings, max(progress.primal_residual, progress.dual_residual)
+        gap = progress.gap * (1 + abs(progress.objective))
         spread = self.converted(progress.objective + gap) - objective
-        if settings.sign_only and max(spread, 100 * self.assembly.unit * residual) < 0.1 * abs(objective):
-            self.signed = residual < _INACCURATE / 4
-            return self.signed
+        if settings.sign_only and residual < _ROUGH:
+            self.signed = max(spread, 100 * self.assembly.unit * residual) < 0.1 * abs(objective)
         wanted = settings.tol / 2 * min(abs(objective), abs(objective - self.lowering.offset)) + settings.atol
-        return max(residual, progress.gap) <= settings.tol / 4 and (spread <= wanted or gap <= _ROUNDING)
+        is_close = max(residual, progress.gap) <= settings.tol / 4
+        return self.signed or (is_close and (spread <= wanted or gap <= _ROUNDING))
