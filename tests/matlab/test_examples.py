@@ -33,15 +33,6 @@ def test_the_nyquist_filter(octave, name):
     assert taps[::5].tolist() == [0] * 10 + [0.2] + [0] * 10
 
 
-def test_pars_structure_turns_recognition_off(octave):
-    run(octave, "nyquist_gram", "")
-    solve = "evalc('[x, y] = sedumi(A, b, c, K, struct(''structure'', {}));')"
-    code = f"on = {solve.format(1)}; t = x(1); off = {solve.format(0)}; t(2) = x(1)"
-    on, off, ripples = outputs(octave, code, "on off t")
-    assert "diag" in on and "diag" not in off
-    np.testing.assert_allclose(ripples, 7.391532e-3, rtol=1e-5)
-
-
 def test_the_magnitude_designs(octave):
     known = {101: 4.313015e-6, 25: 1.631190e-3, 50: 2.287448e-5, 100: 1.453157e-6, 200: 5.039590e-8}
     known[300] = 2.557259e-9

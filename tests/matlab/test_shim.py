@@ -25,6 +25,19 @@ def test_diag_blocks_and_their_costs(octave):
     np.testing.assert_allclose(X2, [[0.5, -0.5], [-0.5, 0.5]], atol=1e-4)
 
 
+def test_pars_structure_turns_recognition_off(octave):
+    # The least mean of a nonnegative polynomial of degree n - 1 that is 1 at frequency 0, in trace form.
+    solve = "evalc('x = sedumi(A, b, c, K, pars);')"
+    code = f"""
+        n = 100; [i, j] = ndgrid(1:n); K = struct('f', n, 's', n);
+        A = [-speye(n), sparse(abs(i - j) + 1, 1:n^2, 1); ones(1, n), sparse(1, n^2)];
+        b = [zeros(n, 1); 1]; c = eye(n + n^2, 1);
+        pars = []; on = {solve}; means = x(1); pars.structure = false; off = {solve}; means(2) = x(1)"""
+    on, off, means = outputs(octave, code, "on off means")
+    assert "structure:" in on and "structure:" not in off
+    np.testing.assert_allclose(means, 1 / 100, rtol=1e-6)
+
+
 def test_info_has_sedumis_shapes(octave):
     (info,) = outputs(octave, f"[~, ~, info] = sedumi({SMALL_LP}, struct('fid', 0, 'errors', 1))", "info")
     assert (info["timing"].shape, info["err"].shape) == ((1, 3), (1, 6))
