@@ -6,11 +6,13 @@ import numpy as np
 
 from pysosdt.filters.iir.corridor import Corridor
 from pysosdt.filters.iir.descent import FINE, ROUGH, Descent, merit
+from pysosdt.filters.iir.exchange import alternation
 from pysosdt.filters.iir.ratio import Orders, Ratio
 from pysosdt.filters.iir.survey import Survey, survey
 
-_GROWTH = 0.5
 _BOLDNESS = 0.8  # the share of the last step's rate of gain that the next is to match
+_FIRST_RATE = 0.25
+_TOUCHING = -1e-7  # an excess that is on the wall
 
 
 def climb(
@@ -22,38 +24,62 @@ def climb(
 ) -> Descent:
     """Return the descent at these orders, or at lower ones that reach `enough` or the limit of rounding."""
     found = _best_constant(corridor) if seed is None else survey(corridor, seed, corridor.top, 1)
-    rate, last = 0.0, max(found.ratio.orders)
+    rate, last, seeds = 0.0, max(found.ratio.orders), [found]
     for rung in _rungs(last, orders):
-        descent, rise = Descent(corridor, rung, found, ROUGH, show, enough), max(max(rung) - last, 1)
-        if rung == orders:
-            seen = survey(corridor, found.ratio, found.level, 4)
-            descent = Descent(corridor, rung, seen, FINE, show, enough)
+        descent = Descent(corridor, rung, found, FINE if rung == orders else ROUGH, show, enough)
+        rise = max(max(rung) - last, 1)
+        if (
+            rung == orders
+            and found.ratio.orders != orders
+            and alternation(found, found.guess, orders) > -0.02
+        ):
+            _use_lower(descent, found.ratio.orders, found)
         descent.run(min(0.8, np.exp(-_BOLDNESS * rate * rise)), trust=min(1, 4 * rate))
         if rung != orders and (descent.at_floor or merit(descent.best) <= enough):
-            descent.bound = 0.0
-            break
-        rate = (
-            min(np.log(found.level / descent.best.level) / rise, 3) if last and descent.best.level else 0.25
+            return Descent(corridor, descent.best.ratio.orders, descent.best, FINE, show, enough).settled()
+        gain = (
+            np.log(found.level / descent.best.level) / rise
+            if last and 0 < descent.best.level <= found.level < np.inf
+            else _FIRST_RATE
         )
-        found, last, rate = descent.best, max(rung), max(rate, 0)
+        found, last, rate = descent.best, max(rung), float(np.clip(gain, 0, 3))
+        seeds.append(found)
+    for spare in (1, 2):
+        lower = orders[0] - spare, orders[1] - spare
+        usable = [s for s in seeds if min(np.subtract(lower, s.ratio.orders)) >= 0]
+        if usable and not descent.closed:
+            _use_lower(descent, lower, usable[-1])
     return descent
+
+
+def _use_lower(descent: Descent, orders: Orders, seed: Survey) -> None:
+    """See whether the best ratio of lower orders is the best of these too, as where a mask is symmetric.
+
+    A spare pole and zero then cancel, and only the count of the extrema gives a bound.
+    """
+    lower = Descent(descent.corridor, orders, seed, FINE, descent.show, descent.enough)
+    lower.run()
+    level = lower.best.guess * (1 - FINE / 4)
+    if alternation(lower.best, level, descent.orders) > _TOUCHING:
+        descent.bound = max(descent.bound, level)
+    if merit(lower.best) < merit(descent.best) * (1 + FINE / 2):
+        descent.best = lower.best
+        descent.run()
 
 
 def _best_constant(corridor: Corridor) -> Survey:
     first = survey(corridor, Ratio.constant(0.25), corridor.top, 1)
-    low, high = first.room.limits(0.0)
-    heights = np.r_[low, high]
+    heights = np.concatenate(first.room.limits(0.0))
     heights = heights[(heights > 0) & (heights < 1)]
     others = np.unique([heights.min(), heights.max()]) if len(heights) else []
-    return min(
-        [first, *(survey(corridor, Ratio.constant(h / (1 - h)), first.level, 1) for h in others)], key=merit
-    )
+    constants = [survey(corridor, Ratio.constant(h / (1 - h)), first.level, 1) for h in others]
+    return min([first, *constants], key=merit)
 
 
 def _rungs(first: int, orders: Orders) -> Iterator[Orders]:
     top, order = max(orders), first or 2
     while order < top:
         yield -(-orders[0] * order // top), -(-orders[1] * order // top)
-        order += max(2, int(order * _GROWTH))
+        order += max(2, order // 2)
         order = top if order + order // 8 >= top else order
     yield orders

@@ -32,7 +32,7 @@ class Step:
 def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, caution: float) -> Step | None:
     """Take one step. Hard limits get the share `caution` of the margin, lest poles and zeros meet on them."""
     tables = Tables(room, weight, level, orders)
-    rows, pushes = _slacks(room, tables, level)
+    rows, pushes, held = _slacks(room, tables, level)
     free = _keeping_exact(room, tables)
     if not free.size:
         return None
@@ -44,7 +44,9 @@ def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, cautio
     lengths = np.linalg.norm(rows, axis=1)
     pushes = np.maximum(pushes, caution * np.minimum(lengths / np.median(lengths), 1) / 2)
     used = lengths > 0
-    found = _widest(rows[used] / lengths[used, None], pushes[used] / lengths[used], 2 * rows.mean(axis=0))
+    found = _widest(
+        rows[used] / lengths[used, None], pushes[used] / lengths[used], 2 * rows[held].mean(axis=0)
+    )
     if found is None:
         return None
     y, margin, limit = found
@@ -53,17 +55,25 @@ def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, cautio
     return Step(Ratio(tables.bases, c), reached, margin, limit < -noise)
 
 
-def _slacks(room: Room, tables: Tables, level: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return the distance to each wall that counts, and its rate in the level, as shares of the room."""
+def _slacks(room: Room, tables: Tables, level: float) -> tuple[np.ndarray, ...]:
+    """Return the distance to each wall that counts and its rate in the level, as shares of the room.
+
+    The third array says which distances set the scale: not those in gaps, where the weight is least sure.
+    """
     (heights, rates), (low, high) = room.heights(level), room.limits(level)
     counts = rates > 0
     counts[:CAP] = heights[:CAP] == np.where(room.sides[:CAP] == UPPER, high, low)
     counts[CAP] = heights[CAP] < 1
+    counts &= (rates > 0) | ~np.isin(room.angles, list(room.corridor.exact))
     layer, point = np.nonzero(counts & (high > 0))
     # Where the walls all but meet, the room that they will have at a higher level is the better unit.
     between = np.maximum(high - low, np.maximum(level * rates.max(axis=0) / 2, 10 * _ROUNDING * high))[point]
     rows = -room.sides[layer] * tables.touching(point, heights[layer, point])
-    return rows / between[:, None], level * rates[layer, point] / between
+    return (
+        rows / between[:, None],
+        level * rates[layer, point] / between,
+        ~room.open[point] | (np.count_nonzero(~room.open) <= rows.shape[1]),
+    )
 
 
 def _keeping_exact(room: Room, tables: Tables) -> np.ndarray:

@@ -6,7 +6,7 @@ pole. So a free gap has walls like any band, and the height is smooth where a tr
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,6 +74,15 @@ class Corridor:
             return (1 + abscissa(np.minimum(angles, self.analog_top))) ** (orders[0] - orders[1])
         return abs(gap(abscissa(angles)[:, None], abscissa(np.array(self.notches)))).prod(axis=1)
 
+    def drawn_in(self, limit: Any, side: int) -> Any:
+        """Apply the inset to a limit, unless it is one of the exact values."""
+        return limit if limit in self.exact.values() else limit * (1 - side * self.inset)
+
+    def spread(self, count: int) -> np.ndarray:
+        """Return this many angles inside each segment, crowding towards its ends."""
+        starts, stops = self.segments.T[:, :, None]
+        return (starts + (stops - starts) * np.sin(np.linspace(0, np.pi / 2, count + 2)[1:-1]) ** 2).ravel()
+
     def height(self, values: np.ndarray) -> np.ndarray:
         """Convert values to heights."""
         ratios = (values / self.top).clip(0, _HUGE) ** self.power
@@ -97,11 +106,11 @@ class Room:
         self.open = np.ones(len(angles), bool)
         for layer, wall in enumerate(soft, 3):
             self._centres[layer, wall.where], self._spreads[layer, wall.where] = wall.centre, wall.spread
-        for side, where, centre, spread in walls:
+        for side, where, centre, spread in filter(lambda wall: len(wall.where), walls):
             self.open[where] = False
             if not np.any(spread):
                 row, tighter = self._centres[int(side == UPPER)], np.minimum if side == UPPER else np.maximum
-                row[where] = tighter(row[where], centre * (1 - side * corridor.inset))
+                row[where] = tighter(row[where], corridor.drawn_in(centre, side))
         if corridor.ceiling:
             self._centres[1] = np.minimum(self._centres[1], corridor.value(np.array(1 - corridor.ceiling)))
 
@@ -110,7 +119,7 @@ class Room:
         values, spreads = self._centres + self.sides * self._spreads * level, self._spreads
         if self.corridor.cap is not None:
             cap, rate = self.corridor.cap(level)
-            values[CAP, self.open], spreads[CAP, self.open] = cap * (1 - self.corridor.inset), rate
+            values[CAP, self.open], spreads[CAP, self.open] = self.corridor.drawn_in(cap, UPPER), rate
         return values, spreads
 
     def heights(self, level: float) -> tuple[np.ndarray, np.ndarray]:
@@ -131,9 +140,10 @@ class Room:
     def needed(self, heights: np.ndarray, level: float) -> float:
         """Return the least level at which the walls that move admit these heights. `level` is a guess."""
         values, spreads = self.values(level)
-        moving = spreads > 0
-        misses = (self.sides * (self.corridor.value(heights) - values))[moving] / spreads[moving]
-        return max(level + float(misses.max(initial=-np.inf)), 0.0)
+        centres, moving = self._centres.copy(), spreads > 0
+        centres[CAP] = values[CAP] - spreads[CAP] * level
+        reached = np.where(heights < 1, self.corridor.value(heights), np.inf)
+        return float(((self.sides * (reached - centres))[moving] / spreads[moving]).max(initial=0))
 
     def pinch(self) -> float:
         """Return the level below which two walls cross. No ratio of any order does better."""

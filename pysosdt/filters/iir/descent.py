@@ -18,11 +18,15 @@ _CAUTION = 0.3
 _SHRINK = 0.6
 _BROKEN = 0.3  # a breach that makes a ratio useless
 _EXCHANGES = 15
+_MEMORY = 5  # about how many sets of extrema are kept
+_NOISE = 1e-14  # of a height
 
 
 def merit(found: Survey) -> float:
     """The level, with a generous allowance for what mending a breach would cost."""
-    return (found.level + 1e-100) * (1 + 10 * found.breach) if found.breach < _BROKEN else np.inf
+    if not (found.breach < _BROKEN and found.level < np.inf):
+        return np.inf
+    return (found.level + 1e-100) * (1 + 10 * found.breach) * (1 + 100 * found.spills)
 
 
 class Descent:
@@ -48,21 +52,34 @@ class Descent:
         enough: float = 0.0,
     ) -> None:
         self.corridor, self.orders, self.tol, self.show, self.enough = corridor, orders, tol, show, enough
-        self.best, self.bound = seed, Room(corridor, np.union1d(seed.grid, corridor.spots)).pinch()
+        self._rounds = 2 if tol >= ROUGH else 4
+        self.best = survey(corridor, seed.ratio, seed.guess, self._rounds) if tol < ROUGH else seed
+        self.bound = self._pinch = Room(corridor, np.union1d(seed.grid, corridor.spots)).pinch()
         self._seen = np.zeros(0)  # earlier extrema, the latest first
 
     @property
     def at_floor(self) -> bool:
         """Whether rounding hides any further gain."""
-        best = self.best
-        return best.narrowest < FLOOR and best.level > self.bound * 2 - 1e-300 and merit(best) < np.inf
+        return (
+            self.best.narrowest < FLOOR and self.best.level >= 2 * self._pinch and merit(self.best) < np.inf
+        )
 
     @property
     def closed(self) -> bool:
         """Whether the best ratio is good enough."""
-        slack = self.tol + min(1e-14 / max(self.best.narrowest, FLOOR), ROUGH) * (self.tol < ROUGH)
-        near = merit(self.best) <= max(self.bound * (1 + slack), self.enough, 2e-100)
-        return (near and self.best.breach < slack) or self.at_floor
+        return self._within(self.tol)
+
+    def settled(self) -> "Descent":
+        """Mend the breaches of a ratio whose level is low enough. Its bound holds for no higher orders."""
+        self.run()
+        self.bound = self._pinch
+        return self
+
+    def _within(self, tol: float) -> bool:
+        best = self.best
+        slack = tol + min(_NOISE / max(best.narrowest, FLOOR), ROUGH)
+        low = merit(best) <= max(self.bound * (1 + slack), self.enough) or self.at_floor
+        return low and not best.spills and best.breach < tol + _NOISE / max(best.least_room, FLOOR)
 
     def exchange(self, found: Survey, level: float) -> None:
         """Exchange extrema while that raises the level at which the ratio touches the walls."""
@@ -72,17 +89,18 @@ class Descent:
                 if (step := levelled(self.corridor, found, level)) is not None and step[1] > last:
                     level = last = step[1]
                     self.bound, found = max(self.bound, level), self._offer(*step)
-                    if level and not self.closed:
+                    if level and not self._within(self.tol if self.tol >= ROUGH else self.tol / 100):
                         continue
             return
 
     def run(self, shrink: float = _SHRINK, trust: float = 1.0) -> None:
         """Descend. The first aim is `shrink` times the seed's level, and `trust` is for `smooth_weight`."""
-        found, level, missed, caution = self.best, self.best.level, 0.0, _CAUTION
-        bold, idle = merit(found) < np.inf and level > 0, 0
+        found, missed, caution = self.best, 0.0, _CAUTION
+        level = found.guess
+        bold, idle = merit(found) < 2 * level, 0
         self.exchange(found, level)
         for count in range(10 if self.tol >= ROUGH else 80):
-            if self.closed or idle > 8:
+            if self.closed or idle > 4:
                 return
             self.show(f"orders {self.orders}, step {count + 1}, error {self.best.level:.3e}")
             if merit(self.best) < level * (1 - self.tol):
@@ -99,8 +117,7 @@ class Descent:
             reached = not bold or (step.margin > 0 and step.level < level)
             if reached or step.level < level:
                 trial = self._offer(step.ratio, step.level)
-                if not self.closed:
-                    self.exchange(trial, step.level)
+                self.exchange(trial, min(step.level, 4 * level))
             gained = merit(self.best) < before[0] * (1 - self.tol / 10) or self.bound > before[1]
             idle = 0 if gained else idle + 1
             if not reached:
@@ -109,15 +126,16 @@ class Descent:
             settled = not bold and abs(step.margin) < self.tol / 3 and step.level > level * (1 - self.tol)
             if settled and self.tol >= ROUGH:
                 return
-            shrink = 1 if settled else _SHRINK ** (1 + 2 * (bold and step.margin > 0.4))
-            found, caution = trial, min(_CAUTION, np.sqrt(abs(step.margin)))
-            level, bold = (
-                (step.level, True) if step.margin > -self.tol else (max(step.level, 1.5 * level), False)
+            shrink = (
+                1 if settled else min(_SHRINK, step.level / level) if bold and step.margin > 0.4 else _SHRINK
             )
+            found, caution = trial, min(_CAUTION, np.sqrt(abs(step.margin)))
+            bold = step.margin > -self.tol and step.level < np.inf
+            level = step.level if bold else float(np.clip(step.level, 1.01 * level, 4 * level))
 
     def _correct(self, found: Survey, level: float, aim: float, caution: float, trust: float) -> Step | None:
-        self._seen = np.r_[found.room.angles, self._seen][: 6 * len(found.room.angles)]
-        angles = np.union1d(found.grid[2::4], self._seen)
+        spread = self.corridor.spread(max(2 * (sum(self.orders) - sum(found.ratio.orders)), 0))
+        angles = np.unique(np.r_[found.grid[2::4], found.room.angles, self._seen, spread])
         if found.ratio.orders != self.orders or aim < 0.99 * level or merit(found) > 1.5 * level:
             weight = smooth_weight(found, angles, self.orders, trust)
         else:
@@ -131,7 +149,9 @@ class Descent:
         return step
 
     def _offer(self, ratio: Ratio, level: float) -> Survey:
-        found = survey(self.corridor, ratio, level, 1 if self.tol >= ROUGH else 4)
+        found = survey(self.corridor, ratio, level if level < np.inf else self.best.guess, self._rounds)
+        new = np.setdiff1d(found.room.angles, self.corridor.spots)
+        self._seen = np.r_[new, self._seen][: _MEMORY * (sum(self.orders) + 6)]
         if merit(found) < merit(self.best):
             self.best = found
         return found

@@ -88,7 +88,7 @@ def _best(mask: Mask, orders: Orders, show: Callable[[str], None]) -> IirDesign:
     descent = None
     if any(section.lower > 0 for section in mask.sections) or not mask.has_objective:
         descent = climb(limits_corridor(mask), free, show, enough=_INSIDE if mask.has_objective else _ROOMY)
-        if descent.bound >= 1 or (merit(descent.best) == np.inf and descent.corridor.exact):
+        if descent.bound > 1 or (merit(descent.best) == np.inf and descent.corridor.exact):
             raise InfeasibleError(
                 f"no IIR filter of {orders_text(orders)} keeps the limits: {_shortfall(mask, descent)}"
             )

@@ -64,8 +64,15 @@ def levelled(corridor: Corridor, found: Survey, level: float) -> tuple[Ratio, fl
     return None
 
 
-def _reference(found: Survey, level: float, count: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return the extrema that come nearest to the two walls in turn, and their sides.
+def alternation(found: Survey, level: float, orders: Orders) -> float:
+    """Return the least excess among enough alternating extrema to bound ratios of these higher orders."""
+    (m, n), (own_m, own_n) = orders, found.ratio.orders
+    chosen = _reference(found, level, max(m + own_n, n + own_m) + 2)
+    return -np.inf if chosen is None else float(chosen[2].min())
+
+
+def _reference(found: Survey, level: float, count: int) -> tuple[np.ndarray, ...] | None:
+    """Return the extrema that come nearest to the two walls in turn, their sides and their excesses.
 
     An exact value takes the place of one, as the difference of two ratios changes sign there for nothing.
     """
@@ -89,7 +96,7 @@ def _reference(found: Survey, level: float, count: int) -> tuple[np.ndarray, np.
     groups = np.split(kept, np.flatnonzero(np.diff(turns[kept])) + 1)
     chosen = np.array([group[excess[group].argmax()] for group in groups])
     chosen = chosen[:count] if excess[chosen[0]] > excess[chosen[-1]] else chosen[-count:]
-    return angles[chosen], sides[chosen]
+    return angles[chosen], sides[chosen], excess[chosen]
 
 
 def _pencil(room: Room, tables: Tables, sides: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:

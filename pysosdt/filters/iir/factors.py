@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -25,13 +26,15 @@ class Factors:
     @cached_property
     def sos(self) -> np.ndarray:
         """Second-order sections. Analog ones have falling powers of s."""
-        from scipy.signal import zpk2sos  # slow to import
+        if not self.analog:
+            from scipy.signal import zpk2sos  # slow to import
 
-        if self.analog and len(self.zeros) > len(self.poles):
-            sos = np.roll(zpk2sos(self.poles, self.zeros, 1, analog=True), 3, axis=1)
-            sos[0, :3] *= self.gain
-            return sos
-        return zpk2sos(self.zeros, self.poles, self.gain, analog=self.analog)
+            return zpk2sos(self.zeros, self.poles, self.gain)
+        # SciPy cannot pair every set of analog roots.
+        pairs = zip_longest(_quadratics(self.zeros), _quadratics(self.poles), fillvalue=[0, 0, 1])
+        sos = np.array([[*b, *a] for b, a in pairs] or [[0, 0, 1] * 2], float)
+        sos[0, :3] *= self.gain
+        return sos
 
     @property
     def is_stable(self) -> bool:
@@ -41,6 +44,13 @@ class Factors:
         return all(
             a2 < 1 and min(math.fsum([1, a1, a2]), math.fsum([1, -a1, a2])) > 0 for a1, a2 in self.sos[:, 4:]
         )
+
+    @property
+    def resolution(self) -> float:
+        """The share of the gain below which rounding decides: more where a pole is near the axis."""
+        p = self.poles
+        distances = -p.real / abs(p) if self.analog else (1 - abs(p)) * abs(1 - p * p) / 2
+        return float(np.clip(1e-14 / distances.min(initial=1), 1e-10, 1e-7))
 
     def magnitude(self, frequencies: np.ndarray) -> np.ndarray:
         """Return ``|H|`` of the sections, at angles or with `analog` at radians per second."""
@@ -78,6 +88,16 @@ def analog_factors(found: Survey, unit: float) -> Factors:
     return _scaled(zeros, poles, 1j * unit * np.tan(angle / 2), size, analog=True)
 
 
+def _quadratics(roots: np.ndarray) -> list[list[float]]:
+    """Return real factors of degree 2, from the smallest roots up, and last one of degree 1 if need be."""
+    real = np.sort(roots[roots.imag == 0].real)[::-1]
+    factors = [[1, -2 * root.real, abs(root) ** 2] for root in roots[roots.imag > 0]]
+    factors += [[1, -a - b, a * b] for a, b in zip(real[::2], real[1::2], strict=False)]
+    return sorted(factors, key=lambda factor: factor[2]) + [
+        [0, 1, -root] for root in real[len(real) // 2 * 2 :]
+    ]
+
+
 def _scaled(zeros: np.ndarray, poles: np.ndarray, point: complex, size: float, analog: bool) -> Factors:
     logs = np.log(abs(point - poles)).sum() - np.log(abs(point - zeros)).sum()
     return Factors(zeros, poles, float(size * np.exp(logs)), analog)
@@ -85,7 +105,7 @@ def _scaled(zeros: np.ndarray, poles: np.ndarray, point: complex, size: float, a
 
 def _anchor(found: Survey) -> tuple[float, float]:
     """Return the angle at which the gain matters most, and ``|H|`` there."""
-    corridor, (low, high) = found.room.corridor, found.room.limits(found.level)
+    corridor, (low, high) = found.room.corridor, found.room.limits(found.guess)
     need = found.heights * (1 - found.heights) / np.maximum(high - low, 1e-15 * high + 1e-300)
     need[np.isin(found.room.angles, list(corridor.exact))] = np.inf
     point = need.argmax()

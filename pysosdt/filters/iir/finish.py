@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Protocol, TypeVar
 
 from pysosdt.filters.iir.descent import FINE, Descent, merit
-from pysosdt.filters.iir.survey import Survey, survey
+from pysosdt.filters.iir.survey import Survey
 from pysosdt.filters.result import ACCURACY
 
 _INSETS = (3e-7, 1e-5, 1e-3, 3e-2)  # as shares of the least room
@@ -48,7 +48,7 @@ def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]
     inset = next(insets)
     for ceiling in ceilings or [0.0]:
         while True:
-            yield _drawn_in(descent, max(inset * best.narrowest, 1e-7 * inset, 2e-15), ceiling)
+            yield _drawn_in(descent, max(inset * best.least_room, inset**2 / 100, 2e-15), ceiling)
             if not broke() or inset == _INSETS[-1]:
                 break
             inset = next(insets)
@@ -58,10 +58,9 @@ def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]
 
 def _drawn_in(descent: Descent, inset: float, ceiling: float) -> Survey:
     corridor, best = replace(descent.corridor, inset=inset, ceiling=ceiling), descent.best
-    seed = survey(corridor, best.ratio, best.level, 5)
-    polish = Descent(corridor, best.ratio.orders, seed, _POLISHED, descent.show)
-    polish.exchange(seed, best.level)
-    if polish.best.breach * best.narrowest < inset / 2 and polish.best.heights.max() <= 1 - ceiling / 2:
+    polish = Descent(corridor, best.ratio.orders, best, _POLISHED, descent.show)
+    polish.exchange(polish.best, best.guess)
+    if not polish.best.spills and polish.best.breach < FINE:
         return polish.best
     again = Descent(corridor, best.ratio.orders, polish.best, FINE, descent.show, merit(best) * (1 + FINE))
     again.run()

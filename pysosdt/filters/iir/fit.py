@@ -133,7 +133,7 @@ def fit_magnitude(
     )
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
         made, bound, at_floor = _best(data, orders, progress)
-        size = float((data.weights * data.values).max())
+        size = float((data.weights * data.values).max()) * made.factors.resolution
         doubts, notes = verdict(made.objective, bound, size, at_floor)
         doubts += ["rounding has put a pole on the axis"] * bool(made.fault)
         notes += _spike_notes(made)

@@ -80,7 +80,21 @@ class Basis:
         y = 1 / gap(self.nodes[others], centre)
         y = np.linalg.eigvals(np.diag(y) + (c[others] * y / c[pivot])[:, None]).astype(complex)
         below = y - (1 + centre)
-        return (centre * y + (1 + centre)) / np.where(below == 0, -1e-32 * y, below), float(centre)
+        t = (centre * y + (1 + centre)) / np.where(below == 0, -1e-32 * y, below)
+        return self._polished(t, c), float(centre)
+
+    def _polished(self, t: np.ndarray, c: np.ndarray) -> np.ndarray:
+        """Give roots near 0 and infinity their own digits. Those of a cluster are right only together."""
+        for _ in range(2):
+            inverses, between = (
+                1 / (t[:, None] - self.nodes),
+                t[:, None] - t + np.diag(np.full(len(t), np.inf)),
+            )
+            terms = c * (1 + self.nodes) * inverses
+            steps = 1 / (inverses.sum(axis=1) - (terms * inverses).sum(axis=1) / terms.sum(axis=1))
+            apart = abs(between).min(axis=1, initial=np.inf)
+            t = np.where((abs(steps) < 0.03 * apart) & (apart > 1e-2 * abs(t)), t - steps, t)
+        return t
 
 
 @dataclass(frozen=True, eq=False)

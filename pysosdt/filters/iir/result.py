@@ -10,14 +10,13 @@ from pysosdt.conic.solution import Status
 from pysosdt.filters.iir.factors import Factors
 from pysosdt.filters.iir.ratio import Orders
 from pysosdt.filters.iir.survey import angles_near
+from pysosdt.filters.iir.walls import is_pinned
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import Measurement, measure
 from pysosdt.filters.plot import plot_response
 from pysosdt.filters.result import ACCURACY, Design, breach_notes, gap_line, spike_notes
 
-_EXACT = 1e-10  # how near to an exact value counts as on it, as a share of the top
 _OVER_CAP = 1e-8
-_ROUNDING = 1e-10  # a distance from the bound, as a share of the top, that only rounding explains
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,10 +75,18 @@ class MeasuredFilter:
             lambda a, b: angles[(a < angles) & (angles < b)],
         )
         readings = [
-            replace(r, margin=0.0) if s.is_exact and r.margin > -_EXACT * self.mask.top else r
+            replace(r, margin=0.0)
+            if -self.rounding < r.margin < 0
+            and any(is_pinned(self.mask, limit) for limit in (s.lower, s.upper))
+            else r
             for s, r in zip(self.mask.sections, found.readings, strict=True)
         ]
         return replace(found, readings=readings)
+
+    @cached_property
+    def rounding(self) -> float:
+        """The distance in ``|H|`` that only rounding explains."""
+        return self.mask.top * self.factors.resolution
 
     @property
     def objective(self) -> float:
@@ -105,7 +112,7 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -
     faults = breach_notes(measured.readings)
     faults += [f"the gaps pass their cap by {made.spike:.1e}"] * bool(made.spike)
     faults += ["rounding has put a pole on the unit circle"] * (not made.factors.is_stable)
-    size = mask.top * max(section.medians[1] for section in mask.sections if section.has_gain or not bound)
+    size = made.rounding * max(section.medians[1] for section in mask.sections)
     doubts, notes = verdict(made.objective, bound, size, at_floor)
     shown = (*faults, *doubts, *spike_notes(mask, measured))
     return IirDesign(
@@ -123,12 +130,12 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -
     )
 
 
-def verdict(objective: float, bound: float, size: float, at_floor: bool) -> tuple[list[str], list[str]]:
-    """Return what makes an objective inaccurate, and what only explains it. `size` is that of the targets."""
+def verdict(objective: float, bound: float, rounding: float, at_floor: bool) -> tuple[list[str], list[str]]:
+    """Return what makes an objective inaccurate, and what only explains it."""
     if objective - bound <= ACCURACY * objective:
         return [], []
-    note = "rounding, not the order, limits this result: double precision resolves about 1e-12 of the gain"
-    if objective - bound <= _ROUNDING * size:
+    note = "rounding, not the order, limits this result"
+    if objective - bound <= rounding:
         return [], [note]
     return [
         note

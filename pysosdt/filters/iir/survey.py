@@ -1,6 +1,6 @@
 """Find where a ratio comes nearest to the walls of its corridor, or passes them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,8 +30,8 @@ class Survey:
         Those of the ratio there, and the size against which a dip below the lower wall counts.
     peaks : ndarray
         1 at each maximum, and 0 at each minimum.
-    level : float
-        The largest error.
+    guess, level : float
+        The largest error. At a pole in a band the level is infinite, and the guess is an earlier one.
     """
 
     ratio: Ratio
@@ -40,6 +40,7 @@ class Survey:
     heights: np.ndarray
     widths: np.ndarray
     peaks: np.ndarray
+    guess: float
     level: float
 
     def excess(self, level: float) -> np.ndarray:
@@ -52,17 +53,36 @@ class Survey:
         corridor = self.room.corridor
         exact = np.isin(self.room.angles, list(corridor.exact))
         wanted = corridor.height(np.array([value for _, value in sorted(corridor.exact.items())]))
-        return float(np.r_[self.excess(self.level).ravel(), abs(self.heights[exact] / wanted - 1), 0].max())
+        return float(np.r_[self.excess(self.guess).ravel(), abs(self.heights[exact] / wanted - 1), 0].max())
+
+    @cached_property
+    def spills(self) -> bool:
+        """Whether the ratio uses up more than half of the corridor's inset or ceiling."""
+        corridor = self.room.corridor
+        if not corridor.inset:
+            return False
+        room = Room(
+            replace(corridor, inset=corridor.inset / 2, ceiling=corridor.ceiling / 2), self.room.angles
+        )
+        heights, rates = room.heights(self.guess)
+        hard = (
+            (rates == 0)
+            & (heights > 0)
+            & ~np.isin(heights, corridor.height(np.array([*corridor.exact.values()])))
+        )
+        return bool((room.sides * (self.heights - heights) > 0)[hard].any())
+
+    @cached_property
+    def least_room(self) -> float:
+        """The least room between two walls that have not met, as a share of the upper one."""
+        low, high = self.room.limits(self.guess)
+        return float((1 - low / (high + TINY))[low < high].min(initial=1))
 
     @cached_property
     def narrowest(self) -> float:
-        """The least room, as a share of the upper wall, or for a stopband that wall's value over the top."""
-        corridor, (low, high) = self.room.corridor, self.room.limits(self.level)
-        wide = (
-            low < high if self.level else high > 0
-        )  # where the level has only just opened it, no room is needed
-        shares = np.minimum((high - low) / (high + TINY), 100 * corridor.value(high) / corridor.top)
-        return float(shares[wide].min(initial=1)) if self.level else 0.0
+        """The least room, where a stopband far below the top counts as a narrow one."""
+        corridor, high = self.room.corridor, self.room.limits(self.guess)[1]
+        return min(self.least_room, 1e3 * corridor.value(high.min()) / corridor.top) if self.level else 0.0
 
     def weight(self, angles: np.ndarray) -> np.ndarray:
         """The denominator of the heights, made positive."""
@@ -95,7 +115,8 @@ def survey(corridor: Corridor, ratio: Ratio, level: float, rounds: int) -> Surve
     ranked = np.flatnonzero(same)[found[side, nearest][same].argsort()]
     peaks[nearest[ranked]] = side[ranked]
     peaks = np.where(found.max(axis=0) > 0, found.argmax(axis=0), peaks)
-    return Survey(ratio, grid, room, heights, widths, peaks, room.needed(heights, level))
+    needed = room.needed(heights, level)
+    return Survey(ratio, grid, room, heights, widths, peaks, needed if needed < np.inf else level, needed)
 
 
 def angles_near(roots: np.ndarray, least: np.ndarray | float = 0.0) -> np.ndarray:
@@ -108,8 +129,11 @@ def _heights(corridor: Corridor, ratio: Ratio, angles: np.ndarray) -> tuple[np.n
     """Return the heights, and what they would be away from the zeros."""
     numerator, denominator, envelope = ratio(angles)
     factor = corridor.factor(angles, ratio.orders)
-    total = abs(numerator * factor + denominator) + TINY
-    return numerator * factor / total, envelope * factor / total
+    numerator, envelope = numerator * factor, envelope * factor + TINY
+    total = abs(numerator) + abs(denominator) + TINY
+    # Past a pole they go on rising, so that the worst of a negative denominator is an extremum.
+    beyond = 1 + np.log1p(abs(denominator) / envelope)
+    return np.where(denominator < 0, beyond, numerator / total), envelope / total
 
 
 def _excess(room: Room, heights: np.ndarray, widths: np.ndarray, level: float) -> np.ndarray:
@@ -128,15 +152,13 @@ def _grid(corridor: Corridor, ratio: Ratio) -> tuple[np.ndarray, np.ndarray]:
     least = 0.1 * (np.minimum(distances[:, 2], abs(s)) if len(s) > 2 else abs(s))
     sharp = s[single & (t.imag > 0) & (np.arange(len(t)) >= ratio.orders[0]) & (-3 * s.real < least)]
     on_axis = np.sort(s.imag[(t.imag == 0) & (t.real > 0)])
-    starts, stops = corridor.segments.T[:, :, None]
-    shares = np.sin(np.linspace(0, np.pi / 2, 30 + 4 * len(t)))[1:-1] ** 2
     grid = np.concatenate(
         [
             angles_near(s[single], least[single]),
             angles_near(np.r_[sharp, corridor.hubs]),
             2 * np.arctan(np.r_[s.imag, (on_axis[1:] + on_axis[:-1]) / 2]),
             corridor.hints,
-            (starts + (stops - starts) * shares).ravel(),
+            corridor.spread(28 + 4 * len(t)),
         ]
     )
     ends = corridor.segments + _NUDGE * corridor.segments[:, 1:] * [1, -1]

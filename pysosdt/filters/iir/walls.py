@@ -15,7 +15,7 @@ _TOUCH = 1e-12
 
 def objective_corridor(mask: Mask) -> Corridor:
     """The level is the largest weighted error."""
-    hints = [s.grid(0) for s in mask.sections if len(s.parts) > 1 or s.parts[0][2] > 2]
+    hints = [s.grid(0)[::3] for s in mask.sections if len(s.parts) > 1 or s.parts[0][2] > 2]
     return _corridor(mask, _asked, mask.cap, hints=np.concatenate([np.zeros(0), *hints]))
 
 
@@ -50,7 +50,7 @@ def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: object) -> 
         found = []
         for section in mask.sections:
             where = np.flatnonzero((angles >= section.start) & (angles <= section.stop))
-            found += walls_of(section, angles[where], where) if len(where) else []
+            found += walls_of(mask, section, angles[where], where) if len(where) else []
         return found
 
     spots = np.unique([0, np.pi, *(w for s in mask.sections for w in (s.start, s.stop, *s.span))])
@@ -77,7 +77,7 @@ def _hubs(mask: Mask) -> np.ndarray:
     return np.array(hubs or [-1 + 0j])
 
 
-def _asked(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+def _asked(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
     walls = [Wall(UPPER, where, np.inf)]
     if not section.is_exact:
         walls = [Wall(LOWER, where, max(section.lower, 0)), Wall(UPPER, where, section.upper)]
@@ -89,7 +89,17 @@ def _asked(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall
     return walls
 
 
-def _loosened(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+def _loosened(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
     if not section.has_limits or section.is_exact:
         return [Wall(UPPER, where, np.inf)]
-    return [Wall(side, where, *tolerance(section)) for side in (LOWER, UPPER)[: 1 + (section.upper < np.inf)]]
+    limits = {LOWER: section.lower, UPPER: section.upper}
+    return [
+        Wall(side, where, limit) if is_pinned(mask, limit) else Wall(side, where, *tolerance(section))
+        for side, limit in limits.items()
+        if np.isfinite(limit)
+    ]
+
+
+def is_pinned(mask: Mask, limit: float) -> bool:
+    """Whether a limit is also an exact value, so that it may leave no room to be kept clear."""
+    return any(section.is_exact and section.upper == limit for section in mask.sections)

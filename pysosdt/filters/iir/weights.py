@@ -15,10 +15,10 @@ def smooth_weight(found: Survey, angles: np.ndarray, orders: Orders, trust: floa
     """
     corridor, (_, old) = found.room.corridor, found.ratio.orders
     poles = left_roots(found.ratio.roots[1][0])
-    least = _BROAD * abs(poles[:, None] - corridor.hubs).min(axis=1)
-    logs = _potential(
-        np.minimum(poles.real, -np.minimum(least, _BROAD * abs(poles))) + 1j * poles.imag, angles
-    )
+    radii = np.r_[abs(corridor.hubs), 1]
+    poles = np.exp(1j * np.angle(poles)) * abs(poles).clip(_BROAD * radii.min(), radii.max() / _BROAD)
+    least = _BROAD * np.minimum(abs(poles[:, None] - corridor.hubs).min(axis=1), abs(poles))
+    logs = _potential(np.maximum(abs(poles.real), least) + 1j * poles.imag, angles)
     prior = _potential(corridor.hubs, angles) / len(corridor.hubs)
     logs = logs + (orders[1] - old) * (trust * logs / old + (1 - trust) * prior if old else prior)
     return np.exp(logs - (logs.max() + logs.min()) / 2)
