@@ -208,3 +208,12 @@ def test_a_loose_tolerance_ends_early_and_is_met():
     rough = program.solve(tol=0.05)
     assert (rough.status, rough.objective) == ("optimal", pytest.approx(2, rel=0.05))
     assert rough.iterations < program.solve().iterations
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_the_unit_of_an_unknown_does_not_change_a_mixed_objective(unit):
+    program = ps.Program()
+    v, t = program.vector(2), unit * program.scalar()
+    program.require(abs(v - 1e-3) <= t)
+    program.minimize(1e-3 * t + sum_squares(v))
+    assert program.solve().objective == pytest.approx(8.75e-7, rel=1e-6, abs=0)

@@ -24,7 +24,7 @@ class Lowering:
     ) -> None:
         self.count, self.guess = count, guess
         self.rows: list[Rows] = []
-        self._sizes: dict[int, float] = {}
+        self._squares: dict[int, tuple[Affine, float]] = {}  # column of the bound: vector, expected norm
         self.cost, self.offset, self.rooted = as_affine(0), 0.0, False
         degree = piece_degree([band for c in constraints for claim in c.claims for band in claim.bands])
         for constraint in constraints:
@@ -60,9 +60,14 @@ class Lowering:
     def completed(self, values: np.ndarray) -> np.ndarray:
         """Return values from an earlier solve, with the bounds on sums of squares in their new units."""
         values = values.copy()
-        for column, size in self._sizes.items():
+        for column, (_, size) in self._squares.items():
             values[column] = size
         return values
+
+    def misjudged(self, values: np.ndarray) -> bool:
+        """Whether a sum of squares is far from the size that was expected of it."""
+        ratios = [np.linalg.norm(vector.substitute(values)) / size for vector, size in self._squares.values()]
+        return any(not 0.03 < ratio < 30 for ratio in ratios)
 
     def _new(self) -> Affine:
         self.count += 1
@@ -111,7 +116,7 @@ class Lowering:
             # |r|² <= size t  just if  |(t - size, 2 r)| <= t + size; best where size is about |r|
             t, size = self._new(), self._expected_norm(cost)
             self.rows.append(_lorentz(t + size, concatenate([t - size, 2 * shortened(cost.squares)]), None))
-            total, self._sizes[self.count] = total + size * t, size
+            total, self._squares[self.count] = total + size * t, (cost.squares, size)
         return total
 
     def _expected_norm(self, cost: Cost) -> float:

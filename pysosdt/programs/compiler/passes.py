@@ -13,38 +13,53 @@ from pysosdt.programs.compiler.lowering import Lowering
 from pysosdt.programs.compiler.run import Run, Settings, run
 from pysosdt.programs.compiler.scaling import first_scales, observed_scales
 
+_MOST_PASSES = 3
+
 
 def solve_in_passes(lower: Callable[[np.ndarray | None], Lowering], settings: Settings) -> Run:
-    """Return the better of two runs at most. `lower` builds the rows, given any earlier values."""
+    """Return the best of a few runs. `lower` builds the rows, given any earlier values."""
     begun, lowering, limits = time.perf_counter(), lower(None), settings.engine
     scales, origin = first_scales(lowering.rows), np.eye(1, lowering.count + 1)[0]
-    best = first = run(lowering, scales, origin, settings)
-    left = limits | {"max_iterations": limits["max_iterations"] - first.iterations}
-    if limits.get("time_limit") is not None:
-        left["time_limit"] = max(0, limits["time_limit"] - (time.perf_counter() - begun))
-    settings, second = replace(settings, engine=left), None
-    if first.status == Status.dual_infeasible:
+    runs = [run(lowering, scales, origin, settings)]
+
+    def remaining() -> Settings:
+        left = limits | {"max_iterations": limits["max_iterations"] - sum(r.iterations for r in runs)}
+        if limits.get("time_limit") is not None:
+            left["time_limit"] = max(0, limits["time_limit"] - (time.perf_counter() - begun))
+        return replace(settings, engine=left)
+
+    while (
+        len(runs) < _MOST_PASSES
+        and remaining().engine.get("time_limit") != 0
+        and _falls_short(runs, lowering, settings)
+    ):
+        lowering = lower(runs[-1].values)
+        origin = lowering.completed(runs[-1].values)
+        runs.append(run(lowering, observed_scales(lowering.rows, scales, origin), origin, remaining()))
+    best = min(runs, key=lambda result: _rank(result, settings.tol))
+    if best.status == Status.dual_infeasible:
         # A ray along which the objective falls does not show that there is a point to start from.
         lowering.cost = as_affine(0)
-        second = run(lowering, scales, origin, replace(settings, callback=None))
-        best = second if second.status == Status.primal_infeasible else first
-    elif (
-        first.status in (Status.inaccurate, Status.stalled)
-        and not first.final
-        and left.get("time_limit") != 0
-    ):
-        lowering = lower(first.values)
-        origin = lowering.completed(first.values)
-        second = run(lowering, observed_scales(lowering.rows, scales, origin), origin, settings)
-        best = min(first, second, key=_rank)
+        runs.append(run(lowering, scales, origin, replace(remaining(), callback=None)))
+        best = runs[-1] if runs[-1].status == Status.primal_infeasible else best
     Log(limits.get("verbose", False)).line(
         f"program: {best.status}, objective {settings.sign * best.objective:.10g}"
     )
-    return replace(best, iterations=first.iterations + (second.iterations if second else 0))
+    return replace(best, iterations=sum(result.iterations for result in runs))
 
 
-def _rank(result: Run) -> tuple[int, float]:
-    """A second run that finds no point is not believed over a first that nearly did."""
-    order = {Status.optimal: 0, Status.inaccurate: 1, Status.primal_infeasible: 2, Status.dual_infeasible: 2}
-    gap = result.objective - result.bound if np.isfinite(result.objective) else 0
-    return order.get(result.status, 3), gap or result.error
+def _falls_short(runs: list[Run], lowering: Lowering, settings: Settings) -> bool:
+    """Whether another run, on the scale of the last, promises more digits."""
+    last = runs[-1]
+    if last.cut_short or np.isinf(last.objective):
+        return False
+    if lowering.misjudged(last.values):
+        return last.objective - last.bound > settings.tol * abs(last.objective) + settings.atol
+    return len(runs) == 1 and last.status in (Status.inaccurate, Status.stalled) and not last.at_rounding
+
+
+def _rank(result: Run, tol: float) -> tuple[int, float]:
+    """A run that finds no point is not believed over one that nearly did."""
+    if result.status in (Status.optimal, Status.inaccurate):
+        return result.error > tol, result.objective - result.bound or result.error
+    return 2 if result.status.is_verdict else 3, result.error

@@ -38,7 +38,8 @@ class Run:
     bound: float
     error: float
     iterations: int
-    final: bool  # a limit, a callback or the rounding of the data ended it: a second run would not help
+    cut_short: bool  # by a limit, by the callback, or because the sign was known
+    at_rounding: bool  # the rounding of the data makes up much of the gap
 
 
 def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settings: Settings) -> Run:
@@ -49,11 +50,11 @@ def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settin
     solution = solve(assembly.problem, tol=tol, callback=watch, **settings.engine)
     outcomes, objective = assembly.outcomes(solution), solution.objective
     limited = watch.interrupted or watch.signed or solution.iterations >= settings.engine["max_iterations"]
-    status, bound = solution.status, objective
+    status, bound, at_rounding = solution.status, objective, False
     if np.isfinite(objective):
         gap, rounding = _gap(assembly, solution)
         objective, bound = watch.converted(objective), watch.converted(objective - gap - rounding)
-        limited |= gap < 5 * rounding and solution.error <= settings.tol
+        at_rounding = gap < 5 * rounding and solution.error <= settings.tol
         if not (status.is_verdict or watch.satisfied):
             bound = -np.inf
         elif solution.error <= settings.tol and _is_known(objective, objective - bound, settings):
@@ -64,7 +65,9 @@ def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settin
             factor = 2 * np.sqrt(objective - lowering.offset)
             outcomes = [replace(outcome, multipliers=factor * outcome.multipliers) for outcome in outcomes]
     values = assembly.values(solution)
-    return Run(status, values, outcomes, objective, bound, solution.error, solution.iterations, limited)
+    return Run(
+        status, values, outcomes, objective, bound, solution.error, solution.iterations, limited, at_rounding
+    )
 
 
 def _is_known(objective: float, gap: float, settings: Settings) -> bool:
