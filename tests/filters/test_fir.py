@@ -194,6 +194,13 @@ def test_least_squares_magnitude_is_where_a_local_search_ends():
     assert design.objective == pytest.approx(2 * local.cost, rel=1e-4)
 
 
+def test_exact_value_survives_a_spectrum_that_touches_zero_in_a_gap():
+    bands = [Band(0.4822, 1, gain=1.2455), Band(0.4822, 0.4822, lower=1, upper=1)]
+    checks.assert_checked(
+        ps.design_fir(8, bands, phase="minimum", norm="energy"), bands, "energy", phase="minimum"
+    )
+
+
 def test_minimum_phase_with_exact_zeros():
     bands = [*LOWPASS, Band(0.5, 0.5, upper=0), Band(1, 1, upper=0)]
     checks.assert_checked(ps.design_fir(24, bands, phase="minimum"), bands, phase="minimum")

@@ -13,7 +13,6 @@ from pysosdt.filters.section import Section
 
 _OVER_CAP = 1e-8  # a cap is met at a band's edge, so it cannot be kept clear as a limit is
 _EXACT = 1e-12
-_LIFT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -40,11 +39,10 @@ class Candidate:
 def candidate(spec: Specification, x: np.ndarray) -> Candidate:
     """Turn coefficients into taps, and measure those."""
     taps = spec.factoriser.taps(x) if spec.squared else spec.form.matrix @ x
+    if spec.squared and spec.nyquist:  # the lift that comes before factoring has raised lag 0
+        taps = taps / (np.sqrt(spec.nyquist) * np.linalg.norm(taps))
     measured = measure_taps(spec, spec.mask, taps)
     breaches = [-margin for margin in margins(spec, spec.mask, measured, taps)]
-    if spec.squared and spec.nyquist:  # the lift that comes before factoring raises lag 0
-        lift = abs(np.vdot(taps, taps).real - 1 / spec.nyquist)
-        breaches.append(lift * (lift > _LIFT))
     broken = max(0.0, *breaches, *(rows.excess(x) for rows in spec.constraints))
     over = measured.gap_peak[0] - measured.cap
     spike = over if spec.mask.capped and over > _OVER_CAP * measured.cap + _EXACT * spec.size else 0.0

@@ -12,9 +12,7 @@ from pysosdt.filters.fir.start import Start
 from pysosdt.filters.section import Section
 
 _ROUNDING = 1.5e-15  # of the function, relative to the sum of its coefficients
-_LOOSE = (
-    3  # a limit this many ripples from the gain is not expected to bind, except near an edge under an energy
-)
+_LOOSE = 3  # a limit this many ripples from the gain should not bind, but for the edges under an energy
 
 
 @dataclass(frozen=True)

@@ -50,8 +50,6 @@ def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: 
     faults += [
         f"{r.name} is broken by {r.excess(found.x):.1e}" for r in spec.constraints if r.excess(found.x)
     ]
-    if found.broken and not faults:
-        faults.append(f"the energy of the taps is off 1/{spec.nyquist} by {found.broken:.1e}")
     if found.spike:
         faults.append(f"the gaps pass their cap by {found.spike:.1e}; gaps='free' would lift it")
     notes: list[str] = []
@@ -67,7 +65,7 @@ def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: 
         else:
             note = _rounding_note(spec, measured, "rounding, not length, limits this design")
             (notes if _within_rounding(spec, objective, bound) else faults).append(note)
-    if mask.has_objective and not rounding and cap_binds(mask, measured):
+    if mask.has_objective and not (rounding or found.spike) and cap_binds(mask, measured):
         notes.append("the cap on the gaps binds; gaps='free' would give a lower error, and a peak in a gap")
     spikes = [] if spec.stopbands_only else spike_notes(mask, measured)
     return FirDesign(

@@ -48,13 +48,13 @@ class Search:
         self.floor = max(corridors.least_level(spec), enough)
         self.candidates: list[Candidate] = []
         self.bounds: list[_Bound] = []
-        self.iterations: list[int] = []
         self.at_ceiling = self.rescued = self.conflicting = False
         self.fitter, self.cap = Fitter(spec), Cap(spec)
         if not self._solved_directly():
             self._iterate()
             if self.best.broken and rescue and not self.rescued:
                 self._offer(rescue())
+            self._mend()
 
     @property
     def best(self) -> Candidate:
@@ -161,7 +161,6 @@ class Search:
             atol=0.1 * (self.floor / start.level) ** 2 * energy,
             callback=self.progress,
         )
-        self.iterations.append(solution.iterations)
         found = self._offer(solution[posed.x]) if np.isfinite(solution.objective) else None
         self.conflicting = solution.status == Status.primal_infeasible
         if found is None or (found.broken and solution.status != Status.optimal):
@@ -195,6 +194,17 @@ class Search:
             self._offer(self.rescue())
         elif not self.candidates:
             self._offer(start.x)
+
+    def _mend(self) -> None:
+        """Move a better filter that just breaks a limit towards the legal one, as little as will do."""
+        safe = self.best
+        near = [c for c in self.candidates if c.broken and c.measured.objective < safe.measured.objective]
+        if safe.broken or not near or self._gap <= ACCURACY:
+            return
+        x = min(near, key=lambda c: c.broken + c.spike).x
+        for share in np.logspace(-8, -1, 8):
+            if not self._offer(x + share * (safe.x - x)).broken:
+                return
 
     def _cap_moved(self, level: float) -> bool:
         if self.spec.mask.norm == "max" or not (self.spec.mask.capped and self.cap.trials):
