@@ -88,6 +88,23 @@ def test_a_deeper_valley_far_from_the_first():
     assert result.value == pytest.approx(valleys(valleys.deriv().roots()).min(), abs=1e-2)
 
 
+@pytest.mark.parametrize(("distance", "slope"), [(1e3, 1), (1e4, 1), (1e4, 0.01)])
+def test_a_far_shallow_well_gives_no_false_bound(distance, slope):
+    assert ps.minimum(x**2 * (x - distance) ** 2 - slope * x + y**2, degree=4).value <= -slope * distance
+
+
+def test_a_line_of_minimisers_on_the_plane():
+    result = ps.minimum((x - y) ** 2 + 1)
+    assert (result.value, result.tight) == (pytest.approx(1), True)
+
+
+def test_a_symmetry_that_swaps_the_variables():
+    p = cos(3, 3) + cos(1, -1) + cos(1, 0) + cos(0, 1)
+    result = ps.minimum(p)
+    assert result.value == pytest.approx(grid_minimum(p, [(-3.3, 3.3)] * 2, 60), rel=1e-6)
+    assert abs(result.points[:, None] - result.points[:, ::-1]).max(axis=2).min(axis=1).max() < 1e-7
+
+
 def test_many_minimisers():
     result = ps.minimum(cos(5, 0) + cos(0, 5))
     assert len(np.unique(np.round(result.points * 5 / pi) % 10, axis=0)) == len(result.points) == 25

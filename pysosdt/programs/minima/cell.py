@@ -56,6 +56,27 @@ class Cell:
         """Whether the box is."""
         return bool(np.isfinite(self.box).all())
 
+    def samples(self, count: int, beyond: float = 1) -> np.ndarray:
+        """Return random points of the box, on each scale of the polynomials and some decades `beyond`."""
+        rng, (low, high) = np.random.default_rng(0), self.box.T
+        shape, (least, most) = (count, len(low)), self._decades()
+        logs = rng.uniform(least, most + beyond, shape)
+        logs[::2] = logs[::2, :1]
+        points = np.clip(np.clip(0, low, high) + rng.normal(size=shape) * 10**logs, low, high)
+        even = np.isfinite(high - low) & (self.periodic | (np.arange(count) % 3 > 0))[:, None]
+        return np.where(even, low + np.where(even, high - low, 0) * rng.random(shape), points)
+
+    def _decades(self) -> tuple[float, float]:
+        """The range in which one degree of a polynomial overtakes another."""
+        crossings = [-1.0, 1.0]
+        for f in () if self.periodic else (self.p, *self.inequalities):
+            sizes = np.bincount(f.exponents.sum(axis=1), abs(f.coefficients), 1)
+            if len(k := np.flatnonzero(sizes)) > 1:
+                logs = np.log10(sizes[k])
+                crossings.append(((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max())
+                crossings.append(((logs[0] - logs[1:]) / (k[1:] - k[0])).min())
+        return max(min(crossings), -6), min(max(crossings), 7)
+
     def violation(self, points: np.ndarray) -> np.ndarray:
         """Return by how much each of (q, variables) points breaks an inequality, relative to its terms."""
         worst = np.zeros(len(points))

@@ -17,33 +17,21 @@ FAR = 1e9  # where a descent on an unbounded region is given up
 
 
 def starts(cell: Cell, count: int) -> np.ndarray:
-    """Return up to `count` promising points: samples that lie below their neighbours, lowest first."""
-    rng, shape = np.random.default_rng(0), (_SAMPLES if count > 4 else _SAMPLES // 8, len(cell.box))
-    low, high = cell.box.T
-    free = np.clip(0, low, high) + rng.normal(size=shape) * 10 ** rng.uniform(*_decades(cell), (shape[0], 1))
-    points = np.where(
-        np.isfinite(high - low), low + (high - low) * rng.random(shape), np.clip(free, low, high)
-    )
-    points = np.unique(points, axis=0)
-    violation = cell.violation(points)
-    points = points[np.lexsort([cell.p(*points.T), violation])]
-    neighbours = scipy.spatial.KDTree(points).query(points, np.arange(1, 2 * len(low) + 4))[1]
-    valleys = neighbours.min(axis=1) == np.arange(len(points))
-    return points[valleys][:count]
+    """Return about `count` promising points: samples that lie below their neighbours, lowest first."""
+    points = np.unique(cell.samples(_SAMPLES if count > 4 else _SAMPLES // 8), axis=0)
+    values, violation = cell.p(*points.T), cell.violation(points)
+    valleys = _valleys(points[np.lexsort([values, violation])])
+    if cell.periodic or count <= 4:
+        return valleys[:count]
+    # Far from the origin a well is too narrow to be sampled, but the terms cancel all around it.
+    shares = values / (term_sum(cell.p, points) + np.finfo(float).tiny)
+    return np.vstack([valleys[:count], _valleys(points[np.lexsort([shares, violation])])[: count // 4]])
 
 
-def _decades(cell: Cell) -> tuple[float, float]:
-    """The scales at which to sample an open side: where one degree of a polynomial overtakes another."""
-    crossings = [-1.0, 1.0]
-    for f in () if cell.bounded else (cell.p, *cell.inequalities):
-        sizes = np.bincount(f.exponents.sum(axis=1), abs(f.coefficients), 1)
-        if len(k := np.flatnonzero(sizes)) > 1:
-            logs = np.log10(sizes[k])
-            crossings += [
-                ((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max(),
-                ((logs[0] - logs[1:]) / (k[1:] - k[0])).min(),
-            ]
-    return max(min(crossings), -6), min(max(crossings) + 1, 8)
+def _valleys(points: np.ndarray) -> np.ndarray:
+    """Keep the points that come before all their neighbours."""
+    neighbours = scipy.spatial.KDTree(points).query(points, np.arange(1, 2 * points.shape[1] + 4))[1]
+    return points[neighbours.min(axis=1) == np.arange(len(points))]
 
 
 def descend(cell: Cell, points: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.programs.certificate import Part
-from pysosdt.programs.minima.accuracy import tolerance
+from pysosdt.programs.minima.accuracy import ranked, tolerance
 from pysosdt.programs.minima.atoms import atoms
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.minima.local import FAR, descend, starts
@@ -30,7 +30,7 @@ class Bracket:
     @property
     def best(self) -> np.ndarray:
         """The lowest point, as an array of one row or none."""
-        return self.points[np.argsort(self.cell.p(*self.points.T))[:1]]
+        return ranked(self.cell.p, self.points)[:1]
 
     @property
     def closed(self) -> bool:
@@ -52,33 +52,35 @@ def bracket(cell: Cell, degree: Any, ceiling: float) -> Bracket:
     if (np.diff(cell.box) < 0).any():
         return Bracket(cell, np.zeros((0, cell.p.variables)), np.inf)
     found = Bracket(cell, descend(cell, starts(cell, 1)))
+    if not cell.bounded:
+        found.search()
     if not cell.p.degree and len(found.points):
         return Bracket(cell, found.points, float(cell.p(*found.points[0])), degree=0)
     for relaxation in relaxations(cell, degree):
-        solved = _tighten(found, relaxation)
-        if found.bound == -np.inf and (abs(found.best) >= FAR).any():
-            break  # p falls as far as the search can follow it
-        if solved and not found.closed:
-            for rescaled in filter(None, map(relaxation.rescaled, found.best)):
-                _tighten(found, rescaled)
-        if found.closed or found.bound > ceiling:
-            break
+        # On an unbounded region the constant term decides where the program samples. Where the
+        # polynomial's own fails, the one that makes the lowest known value zero may do.
+        for shifted in (True,) if relaxation.cell.bounded else (False, True):
+            solved = _tighten(found, relaxation, shifted)
+            escaped = found.bound == -np.inf and (abs(found.best) >= FAR).any()
+            if found.closed or found.bound > ceiling or escaped:
+                return found
+            if not solved:
+                break
     return found
 
 
-def _tighten(found: Bracket, relaxation: Relaxation) -> bool:
+def _tighten(found: Bracket, relaxation: Relaxation, shifted: bool) -> bool:
     """Take what a relaxation gives for either side, and return whether it had a solution."""
     cell, p = found.cell, found.cell.p
-    guess, accuracy = next(((p(*x), 0.02 * tolerance(p, x)) for x in found.best), (0.0, 0.0))
-    # A descent on an unbounded region may have run off, and its value would swamp the program.
-    level, part = relaxation.solve(*((guess, accuracy) if relaxation.cell.bounded else (0.0, 0.0)))
+    hints = [(p(*x), 0.02 * tolerance(p, x)) for x in found.best if shifted]
+    level, part = relaxation.solve(*(hints[0] if hints else (0.0, 0.0)))
     if part is None:
         found.search()
         if level == np.inf and not len(found.points):
             found.bound = np.inf
         return False
     guesses, complete = atoms(cell, part.dual, relaxation.degree)
-    found.points = np.vstack([found.points, descend(cell, guesses[np.argsort(p(*guesses.T))])])
+    found.points = np.vstack([found.points, descend(cell, guesses)])
     if not (complete and relaxation.cell.bounded):
         found.search()
     bound = lower_bound(relaxation, level, part, found.best)

@@ -20,7 +20,9 @@ from pysosdt.programs.minima.relaxation import Relaxation
 
 _EXACT = 256 * EPS  # a residual, relative to p, that counts as rounding
 _BETWEEN = 1e-10  # the same between the nodes, where interpolation magnifies it
+_BACKWARD = 1e-11
 _STEPS = 40
+_PROBES = 2000
 
 
 def lower_bound(relaxation: Relaxation, level: float, part: Part, points: np.ndarray) -> float:
@@ -60,7 +62,7 @@ class _Identity:
 
     def __init__(self, relaxation: Relaxation, level: float, part: Part) -> None:
         self.p, self.multiplier, self.level = relaxation.cell.p, relaxation.multiplier, level
-        self.squares, self.equations = part.squares, part.multipliers
+        self.cell, self.squares, self.equations = relaxation.cell, part.squares, part.multipliers
         spectra = (np.linalg.eigh(square.gram) for square in part.squares)
         self.factors = [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in spectra]
 
@@ -71,9 +73,10 @@ class _Identity:
         pairs = zip(self.squares, self.factors, strict=True)
         return left - sum(s.weight(*x.T) * np.sum(abs(s.basis(*x.T) @ F) ** 2, axis=1) for s, F in pairs)
 
-    def sizes(self, x: np.ndarray) -> np.ndarray:
-        """How large a polynomial of this form is at each point, if its Gram matrices are identities."""
-        sizes = sum(abs(s.weight(*x.T)) * np.sum(s.basis(*x.T) ** 2, axis=1) for s in self.squares)
+    def sizes(self, x: np.ndarray, multiples: Any = 1) -> np.ndarray:
+        """How large the squares are, if the Gram matrices are these multiples of the identity."""
+        pairs = zip(self.squares, np.broadcast_to(multiples, len(self.squares)), strict=True)
+        sizes = sum(c * abs(s.weight(*x.T)) * np.sum(s.basis(*x.T) ** 2, axis=1) for s, c in pairs)
         return sizes + np.finfo(float).tiny + np.zeros(len(x))
 
     def refined(self, nodes: np.ndarray, points: np.ndarray) -> float:
@@ -88,8 +91,23 @@ class _Identity:
         there, error = (abs(self.residual(x) / self.sizes(x)).max() for x in (nodes, fresh))
         if not (there <= _EXACT * scale and error <= _BETWEEN * scale):
             return -np.inf
-        reach = (self.sizes(points) / self.multiplier(*points.T)).max(initial=0)
-        return self.level - 4 * max(there, error, EPS * scale) * reach
+        return self.level - self._allowance(4 * max(there, error, EPS * scale), points)
+
+    def _allowance(self, error: float, points: np.ndarray) -> float:
+        """Return what a residual of ``error * sizes`` can hide, at the lowest points and on every scale."""
+        probes = self.cell.samples(_PROBES, beyond=4)
+        x = np.vstack([points, probes[self.cell.violation(probes) == 0]])
+        terms, above = term_sum(self.p, x), self.p(*x.T) - self.level
+        # The squares are at least this large, which makes up for as much of the residual.
+        least = [np.linalg.svd(F, compute_uv=False)[-1] ** 2 for F in self.factors]
+        hidden = (error * self.sizes(x) - self.sizes(x, least)) / self.multiplier(*x.T)
+        # Elsewhere than at the lowest points, p can fall below the level only where its terms cancel,
+        # and there a residual may be as large as a tiny change of the coefficients.
+        elsewhere = np.where(above < terms / 2, hidden - _BACKWARD * terms, 0)
+        allowance = np.r_[0, hidden[: len(points)], elsewhere[len(points) :]].max()
+        # One that grows with the distance has no limit.
+        near = error * self.sizes(points) / self.multiplier(*points.T)
+        return float(allowance) if self.cell.bounded or allowance <= 1e3 * near.max(initial=error) else np.inf
 
     def _newton(self, x: np.ndarray, sizes: np.ndarray, scale: float) -> None:
         """Take Levenberg-Marquardt steps in the factors, the level and the coefficients of each m."""

@@ -1,7 +1,7 @@
 """Sum-of-squares relaxations of a minimum, and the order in which to try them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import comb
 from typing import Any
 
@@ -9,10 +9,8 @@ import numpy as np
 
 from pysosdt.conic import Status
 from pysosdt.errors import InputError
-from pysosdt.polynomials import Polynomial, RealPolynomial, indeterminates
-from pysosdt.polynomials.families import Family
+from pysosdt.polynomials import Polynomial, indeterminates
 from pysosdt.programs.certificate import Part
-from pysosdt.programs.minima.accuracy import term_sum
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.program import Program
 
@@ -27,20 +25,6 @@ class Relaxation:
     cell: Cell
     degree: Any
     multiplier: Polynomial
-
-    def rescaled(self, point: np.ndarray) -> "Relaxation | None":
-        """Return the same relaxation, sampled on the scale of a point, if its scale is open to choice."""
-        p = self.cell.p
-        if self.cell.bounded or not isinstance(p, RealPolynomial):
-            return None
-        # Along each axis, the distance at which the terms have doubled.
-        steps, size = np.logspace(-9, 9, 73), term_sum(p, point[None])[0]
-        grown = [term_sum(p, abs(point) + np.outer(steps, axis)) > 2 * size for axis in np.eye(len(point))]
-        radii = np.maximum(
-            abs(point), [steps[along.argmax()] if along.any() and size else 1 for along in grown]
-        )
-        families = tuple(Family("power", 0.0, 1 / radius) for radius in radii.tolist())
-        return replace(self, cell=Cell(p.converted(families), self.cell.atoms))
 
     def solve(self, guess: float, accuracy: float) -> tuple[float, Part | None]:
         """Return the level and its identity: no identity if the level is infinite."""

@@ -13,7 +13,7 @@ from pysosdt.polynomials import Polynomial, RealPolynomial, Region, as_polynomia
 from pysosdt.polynomials.frames.claims import raised, spans_of
 from pysosdt.polynomials.regions import as_region
 from pysosdt.programs.certificate import Certificate
-from pysosdt.programs.minima.accuracy import rounding, tolerance
+from pysosdt.programs.minima.accuracy import ranked, rounding, tolerance
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.minima.multivariate import Bracket, bracket
 from pysosdt.programs.minima.univariate import minimum_on_line
@@ -136,7 +136,7 @@ def _in_several(p: Polynomial, region: Region | None, degree: Any) -> Minimum:
     if lowest.bound == np.inf:
         raise InputError(f"on must hold a point, but {region} is empty")
     points = _minimisers(p, brackets) if lowest.bound > -np.inf else np.zeros((0, p.variables))
-    value = float(min([lowest.bound, *p(*points.T)]))
+    value = float(min([lowest.bound, *(p(*points.T) - bool(p.degree) * rounding(p, points))]))
     used = tuple(lowest.degree.tolist()) if isinstance(lowest.degree, np.ndarray) else lowest.degree
     parts = [found.part for found in brackets if found.part is not None]
     return Minimum(value, points, _attained(p, points, value), used, partial(Certificate, parts))
@@ -148,18 +148,16 @@ def _attained(p: Polynomial, points: np.ndarray, value: float) -> bool:
 
 def _minimisers(p: Polynomial, brackets: list[Bracket]) -> np.ndarray:
     """Keep the points that tie for the lowest value, and of two with no rise or gap between them, one."""
-    points = np.vstack([found.points for found in brackets])
-    values = p(*points.T)
+    points = ranked(p, np.vstack([found.points for found in brackets]))
     if not len(points):
         return points
-    best = points[values.argmin()]
-    level = values.min() + 1e-4 * tolerance(p, best) + rounding(p, best[None])[0]
+    kept = points[:1]
+    level = p(*points[0]) + 1e-4 * tolerance(p, points[0]) + rounding(p, kept)[0]
 
     def low(x: np.ndarray) -> np.ndarray:
         return p(*x.T) - rounding(p, x) <= level
 
-    kept = best[None]
-    for x in (ranked := points[values.argsort()])[low(ranked)]:
+    for x in points[low(points)]:
         steps = np.angle(np.exp(1j * (kept - x))) if brackets[0].cell.periodic else kept - x
         between = (x + np.array([0.21, 0.43, 0.5, 0.62, 0.87])[:, None, None] * steps).reshape(-1, len(x))
         inside = np.any([found.cell.violation(between) <= 1e-9 for found in brackets], axis=0)
