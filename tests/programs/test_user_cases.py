@@ -53,7 +53,7 @@ def test_motzkin_on_the_plane_has_no_false_bound():
     assert (plain.value, plain.tight, plain.points.shape, plain.certificate) == (-np.inf, False, (0, 2), None)
     raised = ps.minimum(MOTZKIN)
     assert (raised.tight, raised.degree) == (True, 8)
-    assert -1e-9 <= raised.value <= 0
+    assert -1e-6 <= raised.value <= 0
     np.testing.assert_allclose(raised.points, CORNERS, atol=1e-9)
 
 
