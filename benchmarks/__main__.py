@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ALL = "startup bridge magnitude long_filters planar library legacy minimum interpolation masks iir files"
+ALL = "startup bridge magnitude long_filters planar library legacy programs minimum interpolation masks iir files"
 
 if __name__ == "__main__":
     names = sys.argv[1:] or ALL.split()

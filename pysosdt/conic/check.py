@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from pysosdt.conic.cones.matrix import adjoint, hermitian_part
-from pysosdt.conic.form import Point
+from pysosdt.conic.form import Point, column_run
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.spectrum import eigenvalues, starts
+
+_CHUNK = 2**20
 
 
 class Check:
@@ -25,10 +28,20 @@ class Check:
         hermitian = np.isin(np.arange(1, len(self.K.s) + 1), self.K.scomplex)
         self.complex_entries[self.K.spans["s"]] = hermitian.repeat(np.array(self.K.s, dtype=np.intp) ** 2)
 
+    def _terms(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """``|A| |x|`` and ``|A|' |y|``, by parts, so that a large A is not copied whole."""
+        A, by_row, by_column = self.problem.A, np.zeros(len(y)), np.zeros(len(x))
+        cuts = np.unique([0, *np.searchsorted(A.indptr, range(_CHUNK, A.nnz, _CHUNK)), len(x)])
+        for start, stop in pairwise(cuts.tolist()):
+            part = column_run(A, start, stop)
+            part.data = abs(part.data)
+            by_row += part @ abs(x[start:stop])
+            by_column[start:stop] = abs(y) @ part
+        return by_row, by_column
+
     @cached_property
-    def _magnitudes(self) -> np.ndarray:
-        A = self.problem.A
-        return type(A)((abs(A.data), A.indices, A.indptr), A.shape)
+    def _norms(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._terms(np.ones(self.K.size), np.ones(len(self.b)))
 
     @cached_property
     def _stacks(self) -> list[tuple[list[int], np.ndarray, np.ndarray]]:
@@ -66,8 +79,8 @@ class Check:
         """The worst relative residual, and the gap."""
         A, c = self.problem.A, self.problem.c
         residual = self._counted(A @ point.x) - self.b
-        primal = _largest(_relative(abs(residual), _largest(self.b), self._magnitudes @ abs(point.x)))
-        terms = _largest(self._magnitudes.T @ abs(point.y))
+        by_row, by_column = self._terms(point.x, point.y)
+        primal, terms = _largest(_relative(abs(residual), _largest(self.b), by_row)), _largest(by_column)
         slack = c - (A.T @ point.y.conj()).conj()
         cost_size = max([_largest(c), *(_largest(D) for D in self.K.diagcost)])
         dual = float(_relative(self._outside_dual(slack, with_costs=True), cost_size, terms))
@@ -79,13 +92,13 @@ class Check:
 
     def primal_infeasibility(self, point: Point) -> float:
         """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
-        norms = self._magnitudes @ np.ones(self.K.size)
+        norms = self._norms[0]
         size = _largest(self.b[norms > 0] / norms[norms > 0]) or 1.0
         return size * self._outside_dual(-(self.problem.A.T @ point.y.conj()).conj(), with_costs=False)
 
     def dual_infeasibility(self, point: Point) -> float:
         """Likewise for ``c'x = -1`` and a feasible y."""
-        norms = self._magnitudes.T @ np.ones(len(self.b))
+        norms = self._norms[1]
         size = _largest(self.problem.c) / (_largest(norms) or 1.0) or 1.0
         return max(size * _largest(self._counted(self.problem.A @ point.x)), self._outside_primal(point))
 

@@ -10,6 +10,14 @@ import scipy.sparse as sp
 from pysosdt.conic.spectrum import starts
 
 
+def column_run(A: sp.csc_array, start: int, stop: int) -> sp.csc_array:
+    """``A[:, start:stop]`` without a copy."""
+    bounds, part = A.indptr[start : stop + 1], sp.csc_array((A.shape[0], stop - start))
+    span = slice(bounds[0], bounds[-1])
+    part.data, part.indices, part.indptr = A.data[span], A.indices[span], bounds - bounds[0]
+    return part
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """A PSD matrix X of the given order.
@@ -47,10 +55,7 @@ class Form:
 
     def columns(self, start: int, stop: int) -> sp.csc_array:
         """A run of columns of A, which shares its memory."""
-        bounds, part = self.A.indptr[start : stop + 1], sp.csc_array((len(self.b), stop - start))
-        span = slice(bounds[0], bounds[-1])
-        part.data, part.indices, part.indptr = self.A.data[span], self.A.indices[span], bounds - bounds[0]
-        return part
+        return column_run(self.A, start, stop)
 
     def rows_by_cone(self) -> sp.csc_array:
         """A pattern with one column for each cone, on the rows that it appears in."""

@@ -26,7 +26,7 @@ _TOLERABLE = 20  # times that accuracy, beyond which the next factorisation is t
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """A point of the embedding. `theta` is the share of the first residuals that is left.
+    """A point of the embedding. `theta` is the share of the first dual residual that is left.
 
     `rough` says that no factorisation gave the last step the accuracy that it needed.
     """
@@ -156,33 +156,42 @@ def _slack(point: Iterate) -> np.ndarray:
 
 
 def _reach(point: Iterate, step: _Step, least: float) -> float:
-    """The step length to the boundary, given the least relative eigenvalue of dx and ds."""
+    """The step length to the boundary, given the least relative eigenvalue of its part in the cones."""
     return 1 / max(-least, -step.t, -step.dkappa / point.kappa, 1e-9)
 
 
 def _predict_and_correct(point: Iterate, equations: Equations, careful: bool) -> _Step:
     scaling, newton = point.scaling, _Linearisation(point, equations, careful)
     affine = newton.step(1.0, -scaling.lam, -point.tau * point.kappa, -point.Ax)
-    least, greatest = scaling.extremes(affine.dx)  # and ds = -lam - dx
-    sigma = (1 - min(_reach(point, affine, min(least, -1 - greatest)), 1)) ** 3
+    sigma = (1 - min(_reach(point, affine, scaling.least_of_predictor(affine.dx)), 1)) ** 3
     target = sigma * point.mu
     h_tau = target - point.tau * point.kappa - affine.t * point.tau * affine.dkappa
     return newton.step(1 - sigma, scaling.corrector(affine.dx, affine.ds, target), h_tau)
 
 
 def _advance(point: Iterate, step: _Step) -> Iterate:
-    lam = point.scaling.lam
-    reach = _reach(point, step, point.scaling.least(step.dx, step.ds))
-    length = min(1.0, (0.9 + 0.09 * min(reach, 1)) * reach)
+    """Go most of the way to the boundary, on each side by its own length."""
+    reaches = np.array([_reach(point, step, point.scaling.least(d)) for d in (step.dx, step.ds)])
+    lengths = np.minimum(1, (0.9 + 0.09 * np.minimum(reaches, 1)) * reaches)
+    for share in (1, 0.9, 0.7):  # the reaches of large blocks are estimates
+        with suppress(np.linalg.LinAlgError):
+            return _moved(point, step, *(share * lengths).tolist())
+    raise np.linalg.LinAlgError("the step left the cones")
+
+
+def _moved(point: Iterate, step: _Step, primal: float, dual: float) -> Iterate:
+    # Each side reaches a tau of its own, and the dual side is then rescaled to the primal one's.
+    lam, growth = point.scaling.lam, 1 + primal * step.t
+    rescale = growth / (1 + dual * step.t)
     return Iterate(
         point.model,
-        point.scaling.moved(lam + length * step.dx, lam + length * step.ds),
-        point.u + length * step.du,
-        point.y + length * step.dy,
-        point.tau * (1 + length * step.t),
-        point.kappa + length * step.dkappa,
-        point.theta * (1 - length * step.eta),
-        length,
+        point.scaling.moved(lam + primal * step.dx, rescale * (lam + dual * step.ds)),
+        point.u + primal * step.du,
+        rescale * (point.y + dual * step.dy),
+        point.tau * growth,
+        rescale * (point.kappa + dual * step.dkappa),
+        rescale * point.theta * (1 - dual * step.eta),
+        min(primal, dual),
         rough=step.error > _TOLERABLE,
     )
 

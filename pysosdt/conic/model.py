@@ -10,6 +10,7 @@ from pysosdt.conic.cones.product import Product, ProductScaling
 from pysosdt.conic.form import Form
 from pysosdt.conic.memory import require_schur
 from pysosdt.conic.newton.groups import Groups
+from pysosdt.conic.newton.harmonic import HarmonicBorder
 from pysosdt.conic.triangular import cholesky
 
 _LEAST_PIVOT = 1e-12  # relative to its diagonal entry, below which a group may be singular
@@ -29,6 +30,13 @@ class Model:
         self.cones = Product(form, structure)
         self.start = self.cones.start()
         self.groups = Groups.connected(self.cones.couplings())
+        self.harmonic = HarmonicBorder.find(self.B, self.groups) if structure else None
+
+    def free_products(self, u: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """``B u`` and ``B'y`` for a direction, which needs fewer digits than an iterate."""
+        if self.harmonic:
+            return self.harmonic.times(u), self.harmonic.transposed_times(y)
+        return self.B @ u, self.Bt @ y
 
     @cached_property
     def _first_terms(self) -> list[Term]:
@@ -54,7 +62,9 @@ class Model:
 
 def _fastest(matrix: sp.csc_array) -> np.ndarray | sp.csc_array:
     rows, columns = matrix.shape
-    return matrix.toarray(order="C") if rows * columns < 4 * matrix.nnz + 20_000 else matrix
+    if matrix.nnz == rows * columns:  # its indices are sorted, so the data are the array
+        return matrix.data.reshape(columns, rows).T
+    return matrix.toarray(order="F") if rows * columns < 4 * matrix.nnz + 20_000 else matrix
 
 
 def _definite(H: np.ndarray) -> np.ndarray:

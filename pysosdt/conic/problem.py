@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+import scipy.sparse as sp
+
 from pysosdt.conic.inputs import as_matrix, as_vector
 from pysosdt.conic.layout import Layout
 from pysosdt.errors import InputError
@@ -66,3 +69,10 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem({len(self.b)} equations, {len(self.c)} variables, {self.K})"
+
+
+def adopted(A: sp.csc_array, b: np.ndarray, c: np.ndarray, K: Any) -> Problem:
+    """A problem on a large A of our own making, which is finite and sorted, and so needs no checked copy."""
+    problem = Problem(sp.csc_array(A.shape), b, c, K)
+    problem.A = A
+    return problem

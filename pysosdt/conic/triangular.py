@@ -55,16 +55,19 @@ class Triangular:
         trans = int(not transposed)  # LAPACK sees the transpose of a C-ordered array
         return np.array([blas.dtrsv(L.T, part, trans=trans) for L, part in zip(self.L, v, strict=True)])
 
-    def solve_columns(self, B: np.ndarray, out: np.ndarray) -> None:
-        """Write ``inv(L) B`` into `out`."""
-        flops = B.size * B.shape[1]
+    def solve_columns(self, B: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        """``inv(L) B``, in `out` if that is given."""
+        flops, out = B.size * B.shape[1], np.empty(B.shape) if out is None else out
+        if not B.size:
+            return out
         if self._inverse is not None:
             over_stack(_product, 2 * flops, self._inverse, B, out)
-            return
+            return out
         out[...] = B
         with all_cores(flops):
             for L, part in zip(self.L, out, strict=True):
                 blas.dtrsm(1.0, L.T, part.T, side=1, overwrite_b=True)
+        return out
 
 
 def cholesky(H: np.ndarray) -> np.ndarray:

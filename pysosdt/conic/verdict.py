@@ -123,7 +123,7 @@ class Referee:
 
     def far_off(self) -> bool:
         """Whether the best answer so far is poor enough to be worth a far dearer factorisation."""
-        return self.records[0] > 100 * self.tol
+        return self.records[0] > 1000 * self.tol
 
     def stalled(self, point: Iterate) -> bool:
         """Whether further iterations are unlikely to do better."""

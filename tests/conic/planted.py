@@ -126,7 +126,7 @@ def errors(problem, solution):
     plain, y = ps.expand_diag(problem), solution.y
     x = np.concatenate([solution.x[: problem.K.spans["diag"].start], *(X.ravel("F") for X in solution.X)])
     A, b, c, K = plain.A.toarray(), plain.b, plain.c, plain.K
-    size = abs(A).max()
+    size = abs(A).max() or 1
     if solution.status == "primal_infeasible":
         return [abs(b @ y - 1), violation(-A.conj().T @ y, K, True) / (abs(y) @ abs(A)).max()]
     if solution.status == "dual_infeasible":

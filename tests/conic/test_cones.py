@@ -62,7 +62,7 @@ def direction(model, scaling, rng):
 
 def inside(model, scaling, rng):
     d = direction(model, scaling, rng)
-    return scaling.lam + 0.7 * d / abs(np.array(scaling.extremes(d))).max()
+    return scaling.lam + 0.7 * d / max(-scaling.least(d), -scaling.least(-d))
 
 
 def dense_root(model, scaling):
@@ -103,8 +103,8 @@ def test_moving_keeps_the_primal_and_dual_points(case):
 
 def test_the_least_eigenvalue_marks_the_boundary(case):
     model, scaling, rng = case
-    d = direction(model, scaling, rng) - scaling.lam
-    reach = -1 / scaling.extremes(d)[0]
+    d = inside(model, scaling, rng) - 2 * scaling.lam
+    reach = -1 / scaling.least(d)
     scaling.moved(scaling.lam + 0.999 * reach * d, scaling.lam)
     with pytest.raises(np.linalg.LinAlgError):
         scaling.moved(scaling.lam + 1.001 * reach * d, scaling.lam)

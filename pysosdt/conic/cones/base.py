@@ -65,15 +65,15 @@ class Scaling(ABC):
         return self.root()
 
     @abstractmethod
-    def extremes(self, d: np.ndarray) -> tuple[float, float]:
-        """The least and greatest eigenvalue of d relative to `lam`.
+    def least(self, d: np.ndarray) -> float:
+        """The least eigenvalue of d relative to `lam`, or an estimate where a full step is safe anyway.
 
         ``lam + t d`` is in the cone while ``1 + t * least >= 0``.
         """
 
-    def least(self, dx: np.ndarray, ds: np.ndarray) -> float:
-        """The least eigenvalue of either direction relative to `lam`."""
-        return min(self.extremes(dx)[0], self.extremes(ds)[0])
+    def least_of_predictor(self, dx: np.ndarray) -> float:
+        """Roughly the lesser of `least` for dx and for ``ds = -lam - dx``."""
+        return min(self.least(dx), self.least(-self.lam - dx))
 
     @abstractmethod
     def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:

@@ -140,10 +140,10 @@ class _Scaling(Scaling):
         Ft -= (etas * cone.J)[:, None] * cone.At
         return cone.dense_root(Ft)
 
-    def extremes(self, d: np.ndarray) -> tuple[float, float]:
+    def least(self, d: np.ndarray) -> float:
         relative = self.cone.boost(self._axis_to_identity, d)
         head, tail = relative[self.cone.heads], self.cone.tail_norms(relative)
-        return ((head - tail) / self._radii).min(), ((head + tail) / self._radii).max()
+        return ((head - tail) / self._radii).min()
 
     def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
         # u o v = (u'v, u0 v_tail + v0 u_tail)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.cones.base import Cone, Scaling, clique_pattern
+from pysosdt.conic.cones.estimates import greatest_magnitude, least_eigenvalue
 from pysosdt.conic.memory import require_schur
 from pysosdt.conic.threads import over_stack
 
@@ -110,11 +111,15 @@ class MatrixScaling(Scaling):
         root = self.d**-0.5
         return root[:, :, None] * root[:, None, :]
 
-    def extremes(self, d: np.ndarray) -> tuple[float, float]:
-        """See `Scaling.extremes`."""
-        relative = self.cone.stack(d) * self._to_identity
-        values = over_stack(np.linalg.eigvalsh, 5 * self.cone.product_flops, relative)
-        return values[:, 0].min(), values[:, -1].max()
+    def least(self, d: np.ndarray) -> float:
+        """See `Scaling.least`."""
+        return least_eigenvalue(self.cone.stack(d) * self._to_identity)
+
+    def least_of_predictor(self, dx: np.ndarray) -> float:
+        """See `Scaling.least_of_predictor`. The eigenvalues of the two lie opposite about -1/2."""
+        centred, k = self.cone.stack(dx) * self._to_identity, np.arange(self.cone.order)
+        centred[:, k, k] += 0.5
+        return -0.5 - greatest_magnitude(centred)
 
     def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
         """See `Scaling.corrector`. Here ``U o V = (U V + V U) / 2``."""

@@ -43,9 +43,8 @@ class _Scaling(Scaling):
             return Columns(scale_columns(self.cone.A, self.w))
         return self.cone.dense_root(self.w[:, None] * self.cone.At)
 
-    def extremes(self, d: np.ndarray) -> tuple[float, float]:
-        ratios = d / self.lam
-        return ratios.min(), ratios.max()
+    def least(self, d: np.ndarray) -> float:
+        return (d / self.lam).min()
 
     def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
         return (mu - dx * ds) / self.lam - self.lam

@@ -87,16 +87,13 @@ class ProductScaling:
         """See `Scaling.short_root`."""
         return [part.short_root() for part in self.parts]
 
-    def extremes(self, d: np.ndarray) -> tuple[float, float]:
-        """See `Scaling.extremes`."""
-        pairs = [part.extremes(d[span]) for part, span in self._spans]
-        return min((low for low, _ in pairs), default=np.inf), max(
-            (high for _, high in pairs), default=-np.inf
-        )
-
-    def least(self, dx: np.ndarray, ds: np.ndarray) -> float:
+    def least(self, d: np.ndarray) -> float:
         """See `Scaling.least`."""
-        return min((part.least(dx[span], ds[span]) for part, span in self._spans), default=np.inf)
+        return min((part.least(d[span]) for part, span in self._spans), default=np.inf)
+
+    def least_of_predictor(self, dx: np.ndarray) -> float:
+        """See `Scaling.least_of_predictor`."""
+        return min((part.least_of_predictor(dx[span]) for part, span in self._spans), default=np.inf)
 
     def corrector(self, dx: np.ndarray, ds: np.ndarray, mu: float) -> np.ndarray:
         """See `Scaling.corrector`."""

@@ -54,7 +54,8 @@ class Equations:
         return Direction(dx if g is None else dx + g, dy, du)
 
     def _left_side(self, d: Direction) -> np.ndarray:
-        return np.concatenate([self.image(d.x) + self.model.B @ d.u, self.model.Bt @ d.y]) / self.slack
+        Bu, Bty = self.model.free_products(d.u, d.y)
+        return np.concatenate([self.image(d.x) + Bu, Bty]) / self.slack
 
     def refine(self, d: Direction, r1: np.ndarray, r2: np.ndarray) -> tuple[Direction, float, int]:
         """Improve a solution by generalised conjugate residuals.

@@ -26,7 +26,7 @@ def grouped_flops(sizes: np.ndarray, free: int) -> float:
 def prefers_sparse(model: Model) -> bool:
     """Whether to try a sparse factorisation before any dense one."""
     flops = grouped_flops(model.groups.sizes, model.form.free)
-    if flops < _ALWAYS_DENSE:
+    if flops < _ALWAYS_DENSE or model.harmonic:
         return False
     return Sparse(model.form.columns(0, model.form.free), flops).affordable(model.schur(model.start))
 
@@ -52,6 +52,9 @@ def ladder(model: Model, needy: Callable[[], bool] = lambda: True) -> Iterator[F
 
     outside = model.groups.labels < 0
     grouped = ((model.definite | outside).all() or not free) and outside.sum() <= free
+    if grouped and (harmonic := model.harmonic):
+        yield lambda scaling: harmonic.factor(model.schur(scaling))
+        model.harmonic = None  # its digits no longer suffice
     require_schur(0 if grouped else 2 * m * m, m)
     B = model.B.toarray() if isinstance(model.B, sp.csc_array) else model.B
     system = Arrow(model.groups, B) if grouped else Dense(B)

@@ -57,4 +57,5 @@ def presolve(problem: Problem, structure: bool) -> Presolved:
         done.model = Model(reduced, structure)
     found = Counter(name for cone in done.model.cones.cones for name in cone.found)
     done.notes += [f"structure: {count} blocks recognised as {name}" for name, count in found.items()]
+    done.notes += ["structure: the free columns sample cosines"] * bool(done.model.harmonic)
     return done

@@ -9,7 +9,7 @@ from pysosdt.conic.cones.matrix import adjoint
 from pysosdt.conic.form import Form, Point, Reduction
 from pysosdt.conic.model import Model
 from pysosdt.conic.newton.ladder import prefers_sparse
-from pysosdt.conic.presolve.rank import dependences
+from pysosdt.conic.presolve.rank import clearly_independent, dependences
 
 
 def drop_dependent(model: Model) -> Reduction:
@@ -22,7 +22,7 @@ def drop_dependent(model: Model) -> Reduction:
         equations = sp.csc_array(_effective(form, form.A[doubtful]).T)
         rows[doubtful], y[doubtful] = _basis(equations, form.b[doubtful])
     columns, x = np.ones(n, dtype=bool), np.zeros(n)
-    if form.free:
+    if form.free and not (model.harmonic and clearly_independent(model.harmonic.gram())):
         columns[: form.free], x[: form.free] = _basis(model.B, -model.c_free)
     if rows.all() and columns.all():
         return Reduction(form)

@@ -40,9 +40,7 @@ def equilibrate(form: Form) -> Reduction:
     b_size = b_size or min(1.0, 1 / (c_size or 1.0))
     b_scale, c_scale = _reciprocal(np.array([b_size, c_size or 1 / b_size]))
 
-    data = rows.take(A.indices)
-    data *= A.data
-    data *= columns.repeat(np.diff(A.indptr))
+    data = _scaled(A, rows, columns)
     blocks = tuple(
         block if block.D is None else replace(block, D=block.D * (scale * c_scale))
         for scale, block in zip(block_scales, form.blocks, strict=True)
@@ -56,6 +54,17 @@ def equilibrate(form: Form) -> Reduction:
     A = sp.csc_array((data, A.indices, A.indptr), (m, len(columns)))
     scaled = replace(form, A=A, b=form.b * rows * b_scale, c=form.c * columns * c_scale, blocks=blocks)
     return Reduction(scaled, restore, objective_scale=1 / (b_scale * c_scale))
+
+
+def _scaled(A: sp.csc_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The entries of ``diag(rows) A diag(columns)``. They may be many, so factors of 1 are not applied."""
+    scaled = np.flatnonzero(columns != 1)
+    if (rows == 1).all() and not len(scaled):
+        return A.data
+    data = A.data.copy() if (rows == 1).all() else A.data * rows.take(A.indices)
+    first = scaled[0] if len(scaled) else len(columns)
+    data[A.indptr[first] :] *= columns[first:].repeat(np.diff(A.indptr[first:]))
+    return data
 
 
 def _column_weights(form: Form) -> np.ndarray:
@@ -88,6 +97,10 @@ def _balance(A: sp.csc_array, weights: np.ndarray, widths: np.ndarray) -> tuple[
 
 def _column_maxima(A: sp.csc_array, row_factors: np.ndarray) -> np.ndarray:
     """The largest magnitude in each column of ``diag(row_factors) A``."""
+    if A.nnz == A.shape[0] * A.shape[1] > 10**6:  # a full matrix, taken by parts that fit the cache
+        full = A.data.reshape(A.shape[::-1])
+        parts = np.array_split(full, A.nnz // 10**5)
+        return np.concatenate([abs(part * row_factors).max(axis=1) for part in parts])
     maxima, used = np.zeros(A.shape[1]), np.diff(A.indptr) > 0
     sizes = row_factors.take(A.indices)
     sizes *= A.data

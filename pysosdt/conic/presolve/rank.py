@@ -40,7 +40,7 @@ def dependences(M: np.ndarray | sp.csc_array) -> Iterator[Dependence]:
         M = M.toarray()
     with all_cores(flops / 2):
         gram = M.T @ M
-    if _clearly_independent(gram, norms):
+    if clearly_independent(gram):
         return
     found: list[Dependence] = []
     doubts = True
@@ -69,7 +69,9 @@ def _core(M: sp.csc_array) -> np.ndarray:
     return np.flatnonzero(left)
 
 
-def _clearly_independent(gram: np.ndarray | sp.csc_array, norms: np.ndarray) -> bool:
+def clearly_independent(gram: np.ndarray | sp.csc_array) -> bool:
+    """Whether the columns with this Gram matrix are far from any dependence."""
+    norms = np.sqrt(abs(gram.diagonal()))
     if not isinstance(gram, np.ndarray):
         if len(norms) > 500 and 20 * gram.nnz < len(norms) ** 2:
             return not _suspects(gram, norms).any()

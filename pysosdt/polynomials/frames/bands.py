@@ -25,6 +25,7 @@ PIECE_DEGREES = (23, 31, 39, 47, 55, 63, 79, 95, 111, 127, 159, 191, 255)
 _PER_STACK = 1e7
 _CUBIC, _QUADRATIC = 50, 7000  # of a block, in its order
 _PER_ENTRY = 400  # of the matrix of the unknowns
+_BY_TRANSFORM = 200  # further, at most: the engine eliminates long cosine series on pieces by FFT
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +76,14 @@ class Band:
         # A basis of the caller's own oscillates about as fast as it is long.
         bandwidth = self.curve.bandwidth or len(self.curve.columns)
         count = piece_count(self.stop - self.start, bandwidth, degree)
-        return count * self._work(degree + 1, 2) + (_PER_STACK if self.exact else 0)
+        return count * self._work(degree + 1, 2, _BY_TRANSFORM) + (_PER_STACK if self.exact else 0)
 
-    def _work(self, nodes: int, blocks: int) -> float:
+    def _work(self, nodes: int, blocks: int, most_per_entry: float = np.inf) -> float:
         rows, order = nodes * self.size * (self.size + 1) / 2, (nodes + 1) * self.size / 2
         unknowns = len(self.curve.columns)
         block = _CUBIC * order**3 + _QUADRATIC * order**2 + rows**2 * (order + 100)
-        return blocks * block + rows * (rows**2 + unknowns * (2 * rows + unknowns + _PER_ENTRY))
+        per_entry = _PER_ENTRY + min(2 * rows + unknowns, most_per_entry)
+        return blocks * block + rows * (rows**2 + unknowns * per_entry)
 
 
 def piece_degree(bands: Sequence[Band]) -> int:

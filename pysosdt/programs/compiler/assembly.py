@@ -6,7 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic import Problem, Solution
-from pysosdt.conic.inputs import sparse_from_dense
+from pysosdt.conic.problem import adopted
+from pysosdt.errors import InputError
 from pysosdt.programs.compiler.lowering import Lowering
 from pysosdt.programs.compiler.rows import Rows
 from pysosdt.programs.compiler.scaling import magnitudes
@@ -46,34 +47,37 @@ class Assembly:
             b, self.divisors, self.scales = b / size, self.divisors * size, [s * size for s in self.scales]
         cost = lowering.cost.widened(self.count + 1).toarray()[0]
         self.magnitudes = _joined([rows.rounding_sizes() for rows in self.rows]) / self.divisors
-        B, self.steps = self._free_columns(normalise)
+        A, self.steps = self._matrix(normalise)
         self.constant, cost = float(cost @ origin), cost[1:] * self.steps
         self.has_cost = bool(cost.any())
         self.unit = float(abs(cost).max()) if normalise and self.has_cost else 1.0
-        A = sp.hstack([B, self._cone_columns()], format="csc")
-        self.problem = Problem(A, b, np.pad(cost / self.unit, (0, A.shape[1] - self.count)), self._cones())
+        c = np.pad(cost / self.unit, (0, A.shape[1] - self.count))
+        self.problem = (adopted if normalise else Problem)(A, b, c, self._cones())
 
-    def _free_columns(self, normalise: bool) -> tuple[sp.csc_array, np.ndarray]:
-        """Return the columns of the free variables, and how far the unknowns move when those move by 1."""
-        shape, steps = (self.count, self.bounds[-1]), np.ones(self.count)
-        if not (shape[0] and shape[1]):
-            return sp.csc_array(shape[::-1]), steps
-        if 4 * sum(rows.samples.size for rows in self.rows) > shape[0] * shape[1] - 100_000:
-            dense = np.zeros(shape)
-            for rows, first in zip(self.rows, self.bounds, strict=False):
-                samples = rows.samples if isinstance(rows.samples, np.ndarray) else rows.samples.toarray()
-                dense[rows.columns[1:] - 1, first : first + len(rows)] = samples[1:]
-            dense /= -self.divisors
-            B, sizes = sparse_from_dense(dense.T), magnitudes(dense, axis=1)
-        else:
-            B = sp.csc_array(
-                sp.diags_array(-1 / self.divisors) @ sp.vstack(list(map(self._sparse, self.rows)))
-            )
-            sizes = magnitudes(B, axis=0)
-        if normalise:
-            steps = np.ldexp(1.0, -np.frexp(sizes * np.sqrt(0.5))[1])
-            B.data *= steps.repeat(np.diff(B.indptr))
-        return B, steps
+    def _matrix(self, normalise: bool) -> tuple[sp.csc_array, np.ndarray]:
+        """Return A, and how far the unknowns move when the free variables move by 1."""
+        cones, (count, m) = self._cone_columns(), (self.count, int(self.bounds[-1]))
+        if not (count and m):
+            return sp.hstack([sp.csc_array((m, count)), cones], format="csc"), np.ones(count)
+        if 4 * sum(rows.samples.size for rows in self.rows) < count * m - 100_000:
+            B = sp.diags_array(-1 / self.divisors) @ sp.vstack(list(map(self._sparse, self.rows)))
+            steps = _steps(magnitudes(B, axis=0), normalise)
+            return sp.hstack([B @ sp.diags_array(steps), cones], format="csc").sorted_indices(), steps
+
+        # The free columns are by far the largest part, so they are written once, in place and in full.
+        size = count * m
+        data = np.zeros(size + cones.nnz)
+        dense, data[size:] = data[:size].reshape(count, m), cones.data
+        for rows, first in zip(self.rows, self.bounds, strict=False):
+            samples = rows.samples if isinstance(rows.samples, np.ndarray) else rows.samples.toarray()
+            dense[rows.columns[1:] - 1, first : first + len(rows)] = samples[1:]
+        dense /= -self.divisors
+        steps = _steps(magnitudes(dense, axis=1), normalise)
+        dense *= steps[:, None]
+        indices = np.empty(len(data), np.int32 if len(data) < 2**31 else np.int64)
+        indices[:size].reshape(count, m)[:], indices[size:] = np.arange(m), cones.indices
+        bounds = np.r_[m * np.arange(count), size + cones.indptr.astype(np.int64)].astype(indices.dtype)
+        return sp.csc_array((data, indices, bounds), (m, count + cones.shape[1])), steps
 
     def _sparse(self, rows: Rows) -> sp.coo_array:
         part = sp.coo_array(sp.csr_array(rows.samples)[1:])
@@ -92,10 +96,10 @@ class Assembly:
                 places += [start + np.arange(len(frame.nodes))] * len(frame.blocks)
                 values += [block.factors for block in frame.blocks]
         data = _joined(values)
-        return sp.csc_array(
-            (data, _joined(places).astype(np.int32), np.arange(len(data) + 1, dtype=np.int32)),
-            (self.bounds[-1], len(data)),
-        )
+        parts = data, _joined(places).astype(np.int32), np.arange(len(data) + 1, dtype=np.int32)
+        columns = sp.csc_array(parts, (self.bounds[-1], len(data)))
+        columns.eliminate_zeros()
+        return columns
 
     def _cones(self) -> dict[str, object]:
         return {
@@ -119,6 +123,12 @@ class Assembly:
             ]
             found.append(Outcome(rows, scales, multipliers[first : first + len(rows)], grams))
         return found
+
+
+def _steps(sizes: np.ndarray, normalise: bool) -> np.ndarray:
+    if not np.isfinite(sizes).all():
+        raise InputError("the program's numbers overflow; scale its unknowns")
+    return np.ldexp(1.0, -np.frexp(sizes * np.sqrt(0.5))[1]) if normalise else np.ones(len(sizes))
 
 
 def _joined(arrays: list[np.ndarray]) -> np.ndarray:

@@ -1,0 +1,85 @@
+"""The least eigenvalue in a stack of Hermitian matrices, to the two or three digits that a step length needs.
+
+LAPACK takes some twenty times as long for the eigenvalues of a small matrix as for its square, and for a
+large one it finds them all where a few Lanczos steps find the least.
+"""
+
+import numpy as np
+
+from pysosdt.conic.threads import over_stack
+
+_EXACT_WORK = 3000  # count * order**2, below which the calls below cost more than they save
+_LANCZOS_ORDER, _LANCZOS_STEPS = 90, 24
+
+
+def least_eigenvalue(M: np.ndarray) -> float:
+    """An estimate from below. It may be as low as -0.98 where the true value is higher."""
+    order = M.shape[1]
+    if M.size < _EXACT_WORK:
+        return np.linalg.eigvalsh(M)[:, 0].min()
+    if order >= _LANCZOS_ORDER:
+        return over_stack(_lanczos, 20 * _LANCZOS_STEPS * M.size, M)[:, 0].min()
+    return over_stack(_least_by_squaring, 16 * M.size * order, M).min()
+
+
+def greatest_magnitude(M: np.ndarray) -> float:
+    """The largest magnitude of an eigenvalue, from above, to a few percent."""
+    if M.size < _EXACT_WORK:
+        return abs(np.linalg.eigvalsh(M)).max()
+    if M.shape[1] >= _LANCZOS_ORDER:
+        return abs(over_stack(_lanczos, 20 * _LANCZOS_STEPS * M.size, M)).max()
+    return over_stack(lambda part: _norms(_single(part), 2), 8 * M.size * M.shape[1], M).max()
+
+
+def _single(M: np.ndarray) -> np.ndarray:
+    return M.astype(np.complex64 if np.iscomplexobj(M) else np.float32)
+
+
+def _frobenius(M: np.ndarray) -> np.ndarray:
+    entries = M.reshape(len(M), -1)
+    return np.sqrt(np.vecdot(entries, entries).real) + np.float32(1e-30)
+
+
+def _norms(M: np.ndarray, rounds: int) -> np.ndarray:
+    """``|M| <= |M^p|_F^(1/p)`` for p = 8^rounds. M is overwritten."""
+    other, logarithm = np.empty_like(M), np.zeros(len(M))
+    for k in range(rounds):
+        size = _frobenius(M)
+        logarithm += np.log(size) / 8**k
+        M *= 1 / size[:, None, None]
+        for _ in range(3):
+            M, other = np.matmul(M, M, out=other), M
+    return np.exp(logarithm + np.log(_frobenius(M)) / 8**rounds)
+
+
+def _least_by_squaring(M: np.ndarray) -> np.ndarray:
+    # After this shift, the greatest eigenvalue cannot pass for a least one below -0.98.
+    M, k = _single(M), np.arange(M.shape[1])
+    shift = (np.sqrt(_frobenius(M @ M)) - 0.98) / 2
+    M[:, k, k] -= shift[:, None]
+    return shift - _norms(M, 3)
+
+
+def _lanczos(M: np.ndarray) -> np.ndarray:
+    """The least and greatest Ritz values, each moved outwards by its likely error."""
+    count, order, _ = M.shape
+    Q, T = (
+        np.zeros((count, _LANCZOS_STEPS + 1, order), M.dtype),
+        np.zeros((count, *(_LANCZOS_STEPS + 1,) * 2)),
+    )
+    fresh = np.random.default_rng(0).normal(size=(_LANCZOS_STEPS + 1, order))
+    Q[:, 0] = fresh[0] / np.linalg.norm(fresh[0])
+    for k in range(_LANCZOS_STEPS):
+        v, basis = Q[:, k : k + 1] @ M, Q[:, : k + 1]
+        along = v @ basis.conj().mT
+        T[:, k, k] = along[:, 0, k].real
+        v += (
+            1e-7 * fresh[k + 1] * _frobenius(v)[:, None, None] - along @ basis
+        )  # or an invariant space ends it
+        v -= (v @ basis.conj().mT) @ basis
+        T[:, k + 1, k] = _frobenius(v)
+        Q[:, k + 1] = v[:, 0] / T[:, k + 1, k, None]
+    values, vectors = np.linalg.eigh(T[:, :-1, :-1])
+    residuals = abs(vectors[:, -1, [0, -1]]) * T[:, -1, -2, None]
+    gaps = values[:, [1, -1]] - values[:, [0, -2]]
+    return values[:, [0, -1]] + np.minimum(residuals, residuals**2 / (gaps + 1e-300)) * [-1, 1]

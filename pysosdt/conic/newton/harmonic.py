@@ -1,0 +1,160 @@
+"""Block-arrow elimination where the free columns are ``B = S T``, with S sparse and T a Fourier transform.
+
+Then ``B' inv(H) B = T' (S' inv(H) S) T`` is a two-dimensional transform of a banded matrix, and a long filter
+costs little more than one Cholesky factorisation an iteration.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from pysosdt.conic.cones.base import Term
+from pysosdt.conic.newton import Solve
+from pysosdt.conic.newton.groups import Groups
+from pysosdt.conic.structure.harmonics import Harmonics, Windows
+from pysosdt.conic.threads import all_cores, over_stack
+from pysosdt.conic.triangular import Triangular
+
+_LEAST_FLOPS = 1e8  # of the plain product, below which the transforms do not repay their set-up
+_CHUNK = 64  # rows transformed at once, so that they stay in the cache
+
+
+class HarmonicBorder:
+    """B, on one stack of groups as windows of the transform and a few other columns, and dense elsewhere.
+
+    Its products are accurate to some 11 digits, which is enough for a direction but not for a residual.
+    """
+
+    def __init__(self, B: np.ndarray, groups: Groups, stack: int, T: Harmonics, windows: Windows) -> None:
+        self.groups, self.stack, self.T, self.windows = groups, stack, T, windows
+        self.rows, self.shape = groups.stacks[stack], B.shape
+        self.other_rows = np.setdiff1d(np.arange(len(B)), self.rows)
+        self.other_columns = np.setdiff1d(np.arange(B.shape[1]), T.columns)
+        self.order = np.concatenate([T.columns, self.other_columns])  # of the columns in a Gram matrix
+        self.below, self.beside = B[self.other_rows], B[self.rows[:, :, None], self.other_columns]
+        bins = windows.bins.ravel()
+        self.adder = sp.csr_array((np.ones(len(bins)), (bins, np.arange(len(bins)))), (T.size, len(bins)))
+        self._half, self._gram = np.empty((len(T.columns), T.size)), np.empty((B.shape[1],) * 2)
+
+    @classmethod
+    def find(cls, B: np.ndarray | sp.csc_array, groups: Groups) -> "HarmonicBorder | None":
+        """Look at the stack with the most rows."""
+        sizes = [rows.size for rows in groups.stacks]
+        if not isinstance(B, np.ndarray) or max(sizes, default=0) * B.shape[1] ** 2 < _LEAST_FLOPS:
+            return None
+        stack = int(np.argmax(sizes))
+        T = Harmonics.find(B, groups.stacks[stack].ravel())
+        windows = T and T.fit(B, groups.stacks[stack])
+        return cls(B, groups, stack, T, windows) if T and windows else None
+
+    def times(self, u: np.ndarray) -> np.ndarray:
+        """``B u``."""
+        product = np.empty(self.shape[0])
+        product[self.rows] = self.windows.times(self.T.forward(u)) + self.beside @ u[self.other_columns]
+        product[self.other_rows] = self.below @ u
+        return product
+
+    def transposed_times(self, y: np.ndarray) -> np.ndarray:
+        """``B'y``."""
+        product, inside = y[self.other_rows] @ self.below, y[self.rows]
+        product[self.T.columns] += self.T.adjoint(self.adder @ (inside[:, None] @ self.windows.S).ravel())
+        product[self.other_columns] += np.tensordot(inside, self.beside, 2)
+        return product
+
+    def _stack_gram(self, S: np.ndarray, X: np.ndarray) -> np.ndarray:
+        """``W'W`` for ``W = [S T, X]`` on the stack, in an array that the next call overwrites."""
+        T, count, gram = self.T, len(self.T.columns), self._gram
+        blocks = over_stack(lambda part: part.mT @ part, S.size * S.shape[2], S)
+
+        def first_pass(part: slice) -> None:
+            self._half[:, part] = T.adjoint(self._band(blocks, part)).T
+
+        def second_pass(part: slice) -> None:
+            gram[part, :count] = T.adjoint(self._half[part])
+
+        _in_chunks(first_pass, T.size, T.size)
+        _in_chunks(second_pass, count, T.size)
+        if X.size:
+            cross = self.adder @ (S.mT @ X).reshape(-1, X.shape[2])
+            gram[count:, :count] = T.adjoint(cross.T.copy())
+            gram[:count, count:] = gram[count:, :count].T
+            gram[count:, count:] = _gram(X.reshape(-1, X.shape[2]))
+        return gram
+
+    def _band(self, blocks: np.ndarray, part: slice) -> np.ndarray:
+        """Some rows of the sum of the blocks, each on its window."""
+        first, width = self.windows.bins[:, 0], blocks.shape[1]
+        M = np.zeros((part.stop - part.start, self.T.size))
+        near = np.flatnonzero((first < part.stop) & (first + width > part.start))
+        for g, left in zip(near.tolist(), first[near].tolist(), strict=True):
+            top, bottom = max(left, part.start), min(left + width, part.stop)
+            M[top - part.start : bottom - part.start, left : left + width] += blocks[
+                g, top - left : bottom - left
+            ]
+        return M
+
+    def _dense(self, rows: np.ndarray) -> np.ndarray:
+        return self.below[np.searchsorted(self.other_rows, rows)].take(self.order, axis=-1)
+
+    def gram(self) -> np.ndarray:
+        """``B'B``, with the columns in another order."""
+        return _plus_gram(self._stack_gram(self.windows.S, self.beside), self._dense(self.other_rows))
+
+    def factor(self, terms: list[Term]) -> Solve:
+        """Factor the system whose H the terms describe. Its groups must be positive definite."""
+        factors = [Triangular.of_squares(H) for H in self.groups.assemble(terms)]
+        pairs = list(zip(factors, self.groups.stacks, strict=True))
+        gram = self._stack_gram(*map(factors[self.stack].solve_columns, (self.windows.S, self.beside)))
+        for L, rows in pairs:
+            if rows is not self.rows:
+                _plus_gram(gram, L.solve_columns(self._dense(rows)).reshape(rows.size, -1))
+        border = Triangular.of_squares(gram[None])
+
+        # Rows E in no group add E'dy to the right side, with that dy for which E du = r1 holds on them.
+        equalities = np.flatnonzero(self.groups.labels < 0)
+        V = border.solve_columns(self._dense(equalities).T[None])[0]
+        corner = np.linalg.inv(V.T @ V)
+
+        def inverse(r: np.ndarray) -> np.ndarray:
+            y = np.zeros(len(r))
+            for L, rows in pairs:
+                y[rows] = L.solve(L.solve(r[rows]), transposed=True)
+            return y
+
+        def solve(r1: np.ndarray, r2: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            w = border.solve((self.transposed_times(inverse(r1)) - r2)[None, self.order])[0]
+            multipliers = corner @ (r1[equalities] - w @ V)
+            du = np.empty(len(w))
+            du[self.order] = border.solve((w + V @ multipliers)[None], transposed=True)[0]
+            dy = inverse(r1 - self.times(du))
+            dy[equalities] = multipliers
+            return dy, du
+
+        return solve
+
+
+def _gram(W: np.ndarray) -> np.ndarray:
+    with all_cores(W.size * W.shape[1]):
+        return W.T @ W
+
+
+def _plus_gram(total: np.ndarray, W: np.ndarray) -> np.ndarray:
+    """Add ``W'W`` in place. Such rows often bound just one or two variables."""
+    used = np.flatnonzero(W.any(axis=0))
+    if 4 * len(used) < len(total):
+        total[np.ix_(used, used)] += _gram(W[:, used])
+    else:
+        total += _gram(W)
+    return total
+
+
+def _in_chunks(transform: Callable[[slice], None], count: int, length: int) -> None:
+    """Share `count` transforms of one length among the cores, a few at a time."""
+
+    def run(starts: np.ndarray) -> tuple[()]:
+        for start in starts.tolist():
+            transform(slice(start, min(start + _CHUNK, count)))
+        return ()
+
+    over_stack(run, 200 * count * length, np.arange(0, count, _CHUNK))
