@@ -49,6 +49,11 @@ def climb(
         usable = [s for s in seeds if min(np.subtract(lower, s.ratio.orders)) >= 0]
         if usable and not descent.closed:
             _use_lower(descent, lower, usable[-1])
+    if not descent.closed:  # the lower orders may have led the wrong way
+        afresh = Descent(corridor, orders, seeds[0], FINE, show, enough)
+        afresh.run()
+        descent.bound = max(descent.bound, afresh.bound)
+        descent.best = min(descent.best, afresh.best, key=merit)
     return descent
 
 
@@ -71,8 +76,8 @@ def _best_constant(corridor: Corridor) -> Survey:
     first = survey(corridor, Ratio.constant(0.25), corridor.top, 1)
     heights = np.concatenate(first.room.limits(0.0))
     heights = heights[(heights > 0) & (heights < 1)]
-    others = np.unique([heights.min(), heights.max()]) if len(heights) else []
-    constants = [survey(corridor, Ratio.constant(h / (1 - h)), first.level, 1) for h in others]
+    others = {heights.min(), heights.max()} if len(heights) else set()
+    constants = [survey(corridor, Ratio.constant(h / (1 - h)), first.level, 1) for h in sorted(others)]
     return min([first, *constants], key=merit)
 
 

@@ -16,7 +16,7 @@ from pysosdt.filters.iir.ratio import Orders, Ratio
 from pysosdt.programs import Program
 
 _ROUNDING = 1e-15
-_DIGITS = {"tol": 0.05, "atol": 1e-10}  # a step needs only the size of its margin
+_TOL, _ATOL = 0.05, 1e-10  # a step needs only the size of its margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +32,10 @@ class Step:
 def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, caution: float) -> Step | None:
     """Take one step. Hard limits get the share `caution` of the margin, lest poles and zeros meet on them."""
     tables = Tables(room, weight, level, orders)
-    rows, pushes, held = _slacks(room, tables, level)
+    rows, pushes, held = _slacks(room, tables, level, max(caution, 1e-3) / 2)
     free = _keeping_exact(room, tables)
     if not free.size:
-        return None
+        return Step(Ratio(tables.bases, np.ones(len(free))), np.inf, -np.inf, out_of_reach=True)
     # In an orthonormal basis of the slacks, the program is as well scaled for a ripple of 1e-10 as of 0.1.
     sizes, directions = np.linalg.svd(np.linalg.qr(rows @ free, mode="r"), full_matrices=False)[1:]
     rank = np.count_nonzero(sizes > _ROUNDING * sizes[0])
@@ -50,17 +50,19 @@ def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, cautio
     if found is None:
         return None
     y, margin, limit = found
-    c, noise = free @ y, _DIGITS["atol"] + _ROUNDING * sizes[0] / sizes[-1]
+    c, noise = free @ y, _ATOL + _ROUNDING * sizes[0] / sizes[-1]
     reached = room.needed(tables.above @ c / abs(tables.below @ c), level)
     return Step(Ratio(tables.bases, c), reached, margin, limit < -noise)
 
 
-def _slacks(room: Room, tables: Tables, level: float) -> tuple[np.ndarray, ...]:
+def _slacks(room: Room, tables: Tables, level: float, fall: float) -> tuple[np.ndarray, ...]:
     """Return the distance to each wall that counts and its rate in the level, as shares of the room.
 
     The third array says which distances set the scale: not those in gaps, where the weight is least sure.
     """
     (heights, rates), (low, high) = room.heights(level), room.limits(level)
+    # A lower wall that is only now leaving zero has no slope to show it.
+    rates = np.maximum(rates, abs(heights - room.heights(level * (1 - fall))[0]) / (fall * level or 1))
     counts = rates > 0
     counts[:CAP] = heights[:CAP] == np.where(room.sides[:CAP] == UPPER, high, low)
     counts[CAP] = heights[CAP] < 1
@@ -96,7 +98,7 @@ def _widest(A: np.ndarray, pushes: np.ndarray, total: np.ndarray) -> tuple[np.nd
     unknowns = program.vector(len(total))
     program.require(np.c_[A @ rest, -pushes * size] @ unknowns + A @ first >= 0)
     program.maximize(unknowns[-1])
-    solution = program.solve(**_DIGITS)
+    solution = program.solve(tol=_TOL, atol=_ATOL)
     if not np.isfinite(solution.objective):
         return None
     return (first + rest @ solution[unknowns][:-1]) / size, solution.objective, solution.bound

@@ -94,7 +94,7 @@ class Corridor:
 
 
 class Room:
-    """The walls at some angles, in layers: the hard lower limit, the hard upper limit, the cap, and the rest."""
+    """The walls at some angles, in layers: the hard lower and upper limits, the cap, and the rest."""
 
     def __init__(self, corridor: Corridor, angles: np.ndarray) -> None:
         self.corridor, self.angles = corridor, angles

@@ -28,7 +28,8 @@ class Data:
         self.frequencies = _vector(frequencies, "frequencies")
         count, highest = len(self.frequencies), self.frequencies.max()
         self.values = _vector(values, "squared_magnitudes", count, "; they are not in dB")
-        self.weights = _vector(np.full(count, weight) if np.size(weight) == 1 else weight, "weight", count)
+        weight = as_real(weight, "weight")
+        self.weights = _vector(weight.repeat(count) if weight.size == 1 else weight, "weight", count)
         if not self.weights.any():
             raise InputError("weight must be positive somewhere, but it is all zeros")
         lowest = self.frequencies[self.frequencies > 0].min(initial=highest)
@@ -42,6 +43,11 @@ class Data:
         self.unit = float(np.sqrt(lowest) * np.sqrt(highest)) or 1.0
         shares = np.minimum(2 * self.frequencies / self.fs, 1)
         self.angles = 2 * np.arctan(self.frequencies / self.unit) if self.analog else np.pi * shares
+
+    @property
+    def places(self) -> np.ndarray:
+        """The frequencies in radians: per second, or per sample."""
+        return self.frequencies if self.analog else self.angles
 
     def frequency(self, angles: np.ndarray) -> np.ndarray:
         """Convert angles to the user's units."""

@@ -1,7 +1,7 @@
 """Find the best ratio of given orders, from a seed of these orders or lower ones."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,16 +17,18 @@ FLOOR = 2e-12  # room, as a share of a wall, that rounding fills
 _CAUTION = 0.3
 _SHRINK = 0.6
 _BROKEN = 0.3  # a breach that makes a ratio useless
-_EXCHANGES = 15
+_EXCHANGES, _ROUGH_STEPS, _STEPS = 30, 10, 80
+_UNDECIDED = 1e-8  # a margin that proves nothing, where the exchange may
+_PATIENCE = 4  # steps without a gain
 _MEMORY = 5  # about how many sets of extrema are kept
 _NOISE = 1e-14  # of a height
 
 
-def merit(found: Survey) -> float:
-    """The level, with a generous allowance for what mending a breach would cost."""
+def merit(found: Survey, bound: float = 0.0) -> float:
+    """The level, with a generous allowance for what mending a breach would cost: at least up to a bound."""
     if not (found.breach < _BROKEN and found.level < np.inf):
         return np.inf
-    return (found.level + 1e-100) * (1 + 10 * found.breach) * (1 + 100 * found.spills)
+    return max(found.level, bound, 1e-100) * (1 + 10 * found.breach) * (1 + 100 * found.spills)
 
 
 class Descent:
@@ -52,9 +54,10 @@ class Descent:
         enough: float = 0.0,
     ) -> None:
         self.corridor, self.orders, self.tol, self.show, self.enough = corridor, orders, tol, show, enough
-        self._rounds = 2 if tol >= ROUGH else 4
+        self._rounds = 2 if tol >= ROUGH else 7 if corridor.inset else 4
         self.best = survey(corridor, seed.ratio, seed.guess, self._rounds) if tol < ROUGH else seed
         self.bound = self._pinch = Room(corridor, np.union1d(seed.grid, corridor.spots)).pinch()
+        self.passed: list[Survey] = []  # those that were the best, in turn
         self._seen = np.zeros(0)  # earlier extrema, the latest first
 
     @property
@@ -75,6 +78,11 @@ class Descent:
         self.bound = self._pinch
         return self
 
+    def refutes(self, level: float) -> bool:
+        """Try to prove that no ratio keeps this level."""
+        self._correct(_Plan(self.best, 2 * level, 1, bold=True), level, trust=0)
+        return self.bound >= level
+
     def _within(self, tol: float) -> bool:
         best = self.best
         slack = tol + min(_NOISE / max(best.narrowest, FLOOR), ROUGH)
@@ -83,57 +91,54 @@ class Descent:
 
     def exchange(self, found: Survey, level: float) -> None:
         """Exchange extrema while that raises the level at which the ratio touches the walls."""
-        last = -1.0
+        last, tol = -1.0, self.tol if self.tol >= ROUGH else self.tol / 100  # further digits come cheaply
         for _ in range(_EXCHANGES if found.ratio.orders == self.orders and level > 0 else 0):
-            with suppress(np.linalg.LinAlgError):
-                if (step := levelled(self.corridor, found, level)) is not None and step[1] > last:
-                    level = last = step[1]
-                    self.bound, found = max(self.bound, level), self._offer(*step)
-                    if level and not self._within(self.tol if self.tol >= ROUGH else self.tol / 100):
-                        continue
-            return
+            try:
+                step = levelled(self.corridor, found, level)
+            except np.linalg.LinAlgError:
+                return
+            if step is None or step[1] <= last:
+                return
+            level = last = step[1]
+            self.bound, found = max(self.bound, level), self._offer(*step)
+            if not level or self._within(tol):
+                return
 
     def run(self, shrink: float = _SHRINK, trust: float = 1.0) -> None:
         """Descend. The first aim is `shrink` times the seed's level, and `trust` is for `smooth_weight`."""
-        found, missed, caution = self.best, 0.0, _CAUTION
-        level = found.guess
-        bold, idle = merit(found) < 2 * level, 0
-        self.exchange(found, level)
-        for count in range(10 if self.tol >= ROUGH else 80):
-            if self.closed or idle > 4:
+        self.exchange(self.best, self.best.guess)
+        plan = _Plan(self.best, self.best.guess, shrink, bold=merit(self.best) < 2 * self.best.guess)
+        idle = 0
+        for count in range(_ROUGH_STEPS if self.tol >= ROUGH else _STEPS):
+            if self.closed or idle > _PATIENCE:
                 return
             self.show(f"orders {self.orders}, step {count + 1}, error {self.best.level:.3e}")
-            if merit(self.best) < level * (1 - self.tol):
-                found, level = self.best, self.best.level
-            missed = max(missed if missed < level * (1 - self.tol / 4) else 0, self.bound)
-            aim = (
-                min(max(level * shrink, np.sqrt(level * missed)), level * (1 - self.tol / 2))
-                if bold
-                else level
-            )
             before = merit(self.best), self.bound
-            if (step := self._correct(found, level, aim, _CAUTION if bold else caution, trust)) is None:
+            if not self._step(plan, trust):
                 return
-            reached = not bold or (step.margin > 0 and step.level < level)
-            if reached or step.level < level:
-                trial = self._offer(step.ratio, step.level)
-                self.exchange(trial, min(step.level, 4 * level))
             gained = merit(self.best) < before[0] * (1 - self.tol / 10) or self.bound > before[1]
             idle = 0 if gained else idle + 1
-            if not reached:
-                missed, bold, shrink = aim, False, _SHRINK
-                continue
-            settled = not bold and abs(step.margin) < self.tol / 3 and step.level > level * (1 - self.tol)
-            if settled and self.tol >= ROUGH:
-                return
-            shrink = (
-                1 if settled else min(_SHRINK, step.level / level) if bold and step.margin > 0.4 else _SHRINK
-            )
-            found, caution = trial, min(_CAUTION, np.sqrt(abs(step.margin)))
-            bold = step.margin > -self.tol and step.level < np.inf
-            level = step.level if bold else float(np.clip(step.level, 1.01 * level, 4 * level))
 
-    def _correct(self, found: Survey, level: float, aim: float, caution: float, trust: float) -> Step | None:
+    def _step(self, plan: "_Plan", trust: float) -> bool:
+        """Correct once, and plan the next step. Return whether there is to be one."""
+        if merit(self.best, self.bound) < plan.level * (1 - self.tol):
+            plan.found, plan.level = self.best, max(self.best.level, self.bound)
+        level, aim = plan.level, plan.aim(self.bound, self.tol)
+        if (step := self._correct(plan, aim, trust)) is None:
+            return False
+        reached = not plan.bold or (step.margin > 0 and step.level < level)
+        if reached or step.level < level or abs(step.margin) < _UNDECIDED:
+            trial = self._offer(step.ratio, step.level)
+            self.exchange(trial, min(step.level, 4 * level))
+        if not reached:
+            plan.missed, plan.bold, plan.shrink = aim, False, _SHRINK
+            return True
+        settled = not plan.bold and abs(step.margin) < self.tol / 3 and step.level > level * (1 - self.tol)
+        plan.follow(step, trial, settled, self.tol)
+        return not (settled and self.tol >= ROUGH)
+
+    def _correct(self, plan: "_Plan", aim: float, trust: float) -> Step | None:
+        found, level, caution = plan.found, plan.level, _CAUTION if plan.bold else plan.caution
         spread = self.corridor.spread(max(2 * (sum(self.orders) - sum(found.ratio.orders)), 0))
         angles = np.unique(np.r_[found.grid[2::4], found.room.angles, self._seen, spread])
         if found.ratio.orders != self.orders or aim < 0.99 * level or merit(found) > 1.5 * level:
@@ -152,6 +157,35 @@ class Descent:
         found = survey(self.corridor, ratio, level if level < np.inf else self.best.guess, self._rounds)
         new = np.setdiff1d(found.room.angles, self.corridor.spots)
         self._seen = np.r_[new, self._seen][: _MEMORY * (sum(self.orders) + 6)]
-        if merit(found) < merit(self.best):
+        if merit(found, self.bound) < merit(self.best, self.bound):
+            self.passed.append(self.best)
             self.best = found
         return found
+
+
+@dataclass
+class _Plan:
+    """Where a descent stands: a ratio, its level on the last grid, and an aim that was `missed`."""
+
+    found: Survey
+    level: float
+    shrink: float
+    bold: bool
+    missed: float = 0.0
+    caution: float = _CAUTION
+
+    def aim(self, bound: float, tol: float) -> float:
+        """Return the level for the next correction. A bold one goes at most halfway to a known miss."""
+        self.missed = max(self.missed if self.missed < self.level * (1 - tol / 4) else 0, bound)
+        lowest = max(self.level * self.shrink, np.sqrt(self.level * self.missed))
+        return min(lowest, self.level * (1 - tol / 2)) if self.bold else self.level
+
+    def follow(self, step: Step, found: Survey, settled: bool, tol: float) -> None:
+        """Move to the result of a step. Once safe steps have `settled`, only the proof is left to aim for."""
+        easy = self.bold and step.margin > 0.4
+        self.shrink = 1 if settled else min(_SHRINK, step.level / self.level) if easy else _SHRINK
+        self.found, self.caution = found, min(_CAUTION, np.sqrt(abs(step.margin)))
+        self.bold = step.margin > -tol and step.level < np.inf
+        self.level = (
+            step.level if self.bold else float(np.clip(step.level, 1.01 * self.level, 4 * self.level))
+        )

@@ -34,7 +34,7 @@ def design_iir(
         One order, or those of the numerator and the denominator. Either of these may be 0.
     bands : sequence of Band
         Gains and limits are on ``|H|``. The largest ``weight * |error|`` over the bands with a `gain` is
-        minimised, within the limits `lower` and `upper`. With limits alone, the filter keeps well inside them.
+        minimised, within the limits `lower` and `upper`. With limits alone, it keeps well inside them.
     gaps : {"capped", "free"}
         Capped keeps ``|H|`` between the bands under the highest level that any band allows.
     fs : float
@@ -88,19 +88,19 @@ def _best(mask: Mask, orders: Orders, show: Callable[[str], None]) -> IirDesign:
     descent = None
     if any(section.lower > 0 for section in mask.sections) or not mask.has_objective:
         descent = climb(limits_corridor(mask), free, show, enough=_INSIDE if mask.has_objective else _ROOMY)
-        if descent.bound > 1 or (merit(descent.best) == np.inf and descent.corridor.exact):
+        if descent.bound > 1 or (merit(descent.best) == np.inf and descent.refutes(1.0)):
             raise InfeasibleError(
                 f"no IIR filter of {orders_text(orders)} keeps the limits: {_shortfall(mask, descent)}"
             )
         if not mask.has_objective:
             return judged(finish(descent, realise, np.inf), orders, 0.0, False)
-    descent = climb(objective_corridor(mask), free, show, descent and descent.best.ratio)
+    descent = climb(objective_corridor(mask), free, show, None if descent is None else descent.best.ratio)
     goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
     return judged(finish(descent, realise, goal), orders, descent.bound, descent.at_floor)
 
 
 def _silent(mask: Mask, orders: Orders) -> IirDesign:
-    """The filter that passes nothing is the best if no band asks for more, and the only one with many zeros."""
+    """Passing nothing is best if no band asks for more, and is all that too many exact zeros leave."""
     if needy := [section.name for section in mask.sections if section.lower > 0]:
         raise InfeasibleError(
             f"no IIR filter of {orders_text(orders)} keeps the lower limit of the {needy[0]}: "

@@ -22,7 +22,7 @@ _EXACT_FIT = 1e-14
 class Tables:
     """Bases for ratios in a room, whose heights have about the denominator `weight`.
 
-    `above` and `below` take coefficients to the numerator and the denominator of the heights, over the weight.
+    `above` and `below` take coefficients to the two terms of the heights, over the weight.
     """
 
     def __init__(self, room: Room, weight: np.ndarray, level: float, orders: Orders) -> None:
@@ -100,7 +100,7 @@ def _reference(found: Survey, level: float, count: int) -> tuple[np.ndarray, ...
 
 
 def _pencil(room: Room, tables: Tables, sides: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
-    """The ratio touches the walls at ``level * (1 + change)`` if ``rows c = change moves c``, to first order."""
+    """To first order, c touches the walls at ``level * (1 + change)`` if ``rows c = change moves c``."""
     heights, rates = (part[:, : len(sides)] for part in room.heights(level))
     nearest = np.where(room.sides == sides, sides * heights, np.inf).argmin(axis=0), np.arange(len(sides))
     exact = room.corridor.height(np.array(list(room.corridor.exact.values())))

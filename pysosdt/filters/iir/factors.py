@@ -11,6 +11,8 @@ from pysosdt.filters.iir.ratio import Orders
 from pysosdt.filters.iir.survey import Survey
 
 _LEAST_DAMPING = 1e-9
+_NEAREST = 1e-7  # of a pole to z = 1 or -1; nearer, a section can round to an unstable one
+_RESOLUTIONS = 1e-10, 1e-7
 _FARTHEST = 1e24  # a root in t beyond this is at infinity
 
 
@@ -45,12 +47,12 @@ class Factors:
             a2 < 1 and min(math.fsum([1, a1, a2]), math.fsum([1, -a1, a2])) > 0 for a1, a2 in self.sos[:, 4:]
         )
 
-    @property
-    def resolution(self) -> float:
-        """The share of the gain below which rounding decides: more where a pole is near the axis."""
-        p = self.poles
-        distances = -p.real / abs(p) if self.analog else (1 - abs(p)) * abs(1 - p * p) / 2
-        return float(np.clip(1e-14 / distances.min(initial=1), 1e-10, 1e-7))
+    def resolution(self, frequencies: np.ndarray) -> float:
+        """Return the share of the gain below which rounding decides: more if a pole is near these places."""
+        p = self.poles[:, None]
+        x = 1j * frequencies if self.analog else np.exp(1j * frequencies)
+        distances = abs(x - p) / abs(p) if self.analog else abs(x - p) * abs(x - p.conj())
+        return float(np.clip(1e-14 / distances.min(initial=1), *_RESOLUTIONS))
 
     def magnitude(self, frequencies: np.ndarray) -> np.ndarray:
         """Return ``|H|`` of the sections, at angles or with `analog` at radians per second."""
@@ -69,7 +71,9 @@ class Factors:
 
 def digital_factors(found: Survey, orders: Orders) -> Factors:
     """Factor a ratio. Roots at the origin make up for orders that it does not use."""
-    zeros, poles = ((1 + s) / (1 - s) for s in _left_roots(found))
+    zeros, poles = _left_roots(found)
+    poles = poles * (abs(poles).clip(_NEAREST, 1 / _NEAREST) / abs(poles))
+    zeros, poles = ((1 + s) / (1 - s) for s in (zeros, poles))
     notches = np.unique(found.room.corridor.notches)
     inner = np.exp(1j * notches[(notches > 0) & (notches < np.pi)])
     zeros = np.r_[zeros, inner, inner.conj(), np.cos(notches[notches % np.pi == 0])]

@@ -33,13 +33,15 @@ def finish(descent: Descent, realise: Callable[[Survey], Filter], goal: float) -
     tried: list[Filter] = []
     for found in _candidates(descent, lambda: bool(tried[-1].fault)):
         tried.append(realise(found))
-        if not tried[-1].fault and tried[-1].objective <= goal * (1 + 0.7 * ACCURACY):
+        # The first polish is cheap, so it is worth making for one more digit.
+        share = 0.7 if found.room.corridor.inset else 0.01
+        if not tried[-1].fault and tried[-1].objective <= goal * (1 + share * ACCURACY):
             break
     return min(tried, key=lambda each: (each.fault, each.objective))
 
 
 def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]:
-    """Poles near the axis start far from it, and come closer if that costs. Insets grow while limits break."""
+    """Poles near the axis start far from it, and close in if that costs. Insets grow while limits break."""
     best = descent.best
     ceilings = [ceiling for ceiling in _CEILINGS if best.heights.max() > 1 - ceiling]
     if not ceilings:
@@ -54,6 +56,8 @@ def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]
             inset = next(insets)
     if ceilings:
         yield best
+    # Where the best is too sharp for rounding, one on the way to it may do better.
+    yield from descent.passed[:: -max(len(descent.passed) // 8, 1)]
 
 
 def _drawn_in(descent: Descent, inset: float, ceiling: float) -> Survey:

@@ -18,7 +18,7 @@ from pysosdt.filters.iir.survey import Survey
 from pysosdt.filters.plot import pyplot
 from pysosdt.filters.progress import ProgressLine
 
-_SPIKE = 100  # a peak between the data that is this many times their largest is worth a note
+_SPIKE = 10  # a peak between the data that is this many times their largest is worth a note
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,7 @@ class _MeasuredFit:
 
     @cached_property
     def errors(self) -> np.ndarray:
-        data = self.data
-        return self.factors.magnitude(data.frequencies if data.analog else data.angles) ** 2 - data.values
+        return self.factors.magnitude(self.data.places) ** 2 - self.data.values
 
     @property
     def objective(self) -> float:
@@ -133,7 +132,7 @@ def fit_magnitude(
     )
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
         made, bound, at_floor = _best(data, orders, progress)
-        size = float((data.weights * data.values).max()) * made.factors.resolution
+        size = float((data.weights * data.values).max()) * made.factors.resolution(data.places)
         doubts, notes = verdict(made.objective, bound, size, at_floor)
         doubts += ["rounding has put a pole on the axis"] * bool(made.fault)
         notes += _spike_notes(made)

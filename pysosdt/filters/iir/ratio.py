@@ -99,7 +99,7 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    """A numerator and a denominator. `coefficients` has those of the first basis, then those of the second."""
+    """A numerator and a denominator. `coefficients` has those of each basis in turn."""
 
     bases: tuple[Basis, Basis]
     coefficients: np.ndarray

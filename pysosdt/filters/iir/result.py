@@ -86,7 +86,9 @@ class MeasuredFilter:
     @cached_property
     def rounding(self) -> float:
         """The distance in ``|H|`` that only rounding explains."""
-        return self.mask.top * self.factors.resolution
+        angles = np.r_[0, abs(np.angle(self.factors.poles))]
+        nearest = np.concatenate([angles.clip(s.start, s.stop) for s in self.mask.sections])
+        return self.mask.top * self.factors.resolution(nearest)
 
     @property
     def objective(self) -> float:
@@ -132,11 +134,13 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -
 
 def verdict(objective: float, bound: float, rounding: float, at_floor: bool) -> tuple[list[str], list[str]]:
     """Return what makes an objective inaccurate, and what only explains it."""
-    if objective - bound <= ACCURACY * objective:
+    if abs(objective - bound) <= ACCURACY * objective:
         return [], []
     note = "rounding, not the order, limits this result"
-    if objective - bound <= rounding:
+    if abs(objective - bound) <= rounding:
         return [], [note]
+    if objective < bound:
+        return [f"no result within the limits should be below {bound:.6e}, so do not rely on this one"], []
     return [
         note
         if at_floor

@@ -57,7 +57,7 @@ class Survey:
 
     @cached_property
     def spills(self) -> bool:
-        """Whether the ratio uses up more than half of the corridor's inset or ceiling."""
+        """Whether the ratio uses up more than half of the corridor's inset or ceiling, or dips below zero."""
         corridor = self.room.corridor
         if not corridor.inset:
             return False
@@ -70,7 +70,9 @@ class Survey:
             & (heights > 0)
             & ~np.isin(heights, corridor.height(np.array([*corridor.exact.values()])))
         )
-        return bool((room.sides * (self.heights - heights) > 0)[hard].any())
+        # Closing a dip below zero changes the gain everywhere, by about its depth.
+        dips = self.heights < -max(1e-5 * self.least_room, 1e-14) * self.widths
+        return bool((room.sides * (self.heights - heights) > 0)[hard].any() or dips.any())
 
     @cached_property
     def least_room(self) -> float:

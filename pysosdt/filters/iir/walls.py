@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -45,9 +46,9 @@ def notches(mask: Mask) -> tuple[float, ...]:
     return tuple(angle for angle in angles for _ in range(1 + (0 < angle < np.pi)))
 
 
-def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: object) -> Corridor:
+def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: Any) -> Corridor:
     def walls(angles: np.ndarray) -> list[Wall]:
-        found = []
+        found: list[Wall] = []
         for section in mask.sections:
             where = np.flatnonzero((angles >= section.start) & (angles <= section.stop))
             found += walls_of(mask, section, angles[where], where) if len(where) else []
@@ -61,7 +62,7 @@ def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: object) -> 
 
 
 def _hubs(mask: Mask) -> np.ndarray:
-    """Poles gather over each step, from the width of its gap to that of its bands, and spread along a slope."""
+    """Poles gather over a step, at scales from its gap to its bands, and spread along a slope."""
     hubs, ranges = [], sorted((np.tan(s.start / 2), np.tan(s.stop / 2), s.top) for s in mask.sections)
     for (first, start, before), (stop, last, after) in pairwise(ranges):
         if start < stop and before != after:
