@@ -1,4 +1,4 @@
-"""The two-dimensional designs of Roh, Dumitrescu and Vandenberghe: `design_fir_nd` against CSDP on the Gram pair.
+"""The designs of Roh, Dumitrescu and Vandenberghe: `design_fir_nd` against CSDP on the Gram pair.
 
     python -m benchmarks.planar [--no-peer] [lowpass:11 diamond:10 ...]
 

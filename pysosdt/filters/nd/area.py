@@ -63,7 +63,8 @@ class Area:
         # Beyond |x| = pi / 2, a stretched axis repeats the response with the opposite sign.
         sign_matters = lower != -upper or (gain is not None and len(gain.exponents) > 0)
         period = [cos(*row) for row in unit[lattice.stretch == 2]] * sign_matters
-        cells = [[p.composed(stretch) for p in cell] + period for cell in zone.region.inequalities(one)]
+        given: Any = zone.region.inequalities(one)
+        cells = [[p.composed(stretch) for p in cell] + period for cell in given]
         return cls(name, zone, gain, zone.weight, lower, upper, cells, [], np.zeros((0, lattice.dimensions)))
 
     @cached_property
@@ -89,8 +90,8 @@ class Area:
     @property
     def is_even(self) -> bool:
         """Whether the region and the gain are the same at w and -w."""
-        polynomials = [p for cell in (*self.cells, [self.gain]) for p in cell if p is not None]
-        return not any(p.is_sine.any() for p in polynomials)
+        polynomials = [self.gain, *(p for cell in self.cells for p in cell)]
+        return not any(p.is_sine.any() for p in polynomials if p is not None)
 
     @property
     def limit(self) -> float:

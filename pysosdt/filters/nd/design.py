@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from pysosdt.conic.threads import single_threaded
 from pysosdt.filters.nd.limits import within_limits
 from pysosdt.filters.nd.mask import Mask
@@ -30,8 +32,8 @@ def design_fir_nd(
         In whole or half samples along each axis. The phase is then free, and the response approximates
         ``gain * exp(-1j delay @ w)``. By default the taps are symmetric about their centre: zero phase.
     degree : int or sequence of int, optional
-        Of the sum-of-squares relaxation. The default is the least, ``shape // 2``, or ``shape - 1`` with a
-        delay, but at least 2 more than a region's. A higher one takes longer and may give a better filter.
+        Of the sum-of-squares relaxation: at least ``shape // 2``, or ``shape - 1`` with a delay. The default
+        is that, or a little more for a difficult region. A higher one may give a better filter.
 
     Returns
     -------
@@ -72,9 +74,8 @@ def _best(mask: Mask, progress: ProgressLine) -> NdDesign:
     if not mask.has_objective:
         return judged(mask, within_limits(mask, progress), 0.0)
     found = search(mask, progress)
-    best = found.filter
-    if best.breach or (found.bound == float("inf") and mask.capped and best.spike):
-        best = min(
-            best, within_limits(mask, progress), key=lambda other: other.breach + other.spike * mask.capped
-        )
-    return judged(mask, best, found.bound)
+    if found.bound == np.inf:
+        return judged(mask, within_limits(mask, progress), found.bound)
+    if found.filter.breach:
+        within_limits(mask, progress)  # raises if the limits are to blame
+    return judged(mask, found.filter, found.bound)

@@ -58,7 +58,6 @@ def _shortfall(shares: Mask, found: Found) -> str:
     loose = ratio < 0.99 * found.bound
     return (
         f"the nearest misses {' and '.join(misses)}; "
-        f"{'these tolerances' if len(misses) > 1 else 'that tolerance'} would have to be {ratio:.5g} times as wide"
-        + ", or a higher degree may do better"
-        * loose
+        f"{'these tolerances' if len(misses) > 1 else 'that tolerance'} "
+        f"would have to be {ratio:.5g} times as wide" + ", or a higher degree may do better" * loose
     )

@@ -15,7 +15,6 @@ from pysosdt.filters.nd.patch import ON_EDGE, Patch, unit_surface
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.filters.nd.symmetry import fingerprint, image
 from pysosdt.filters.nd.zone import as_zones
-from pysosdt.polynomials.series import cos
 
 _SAME_GAIN = 1e-6
 
@@ -96,17 +95,14 @@ class Mask:
     def _check_nyquist(self, area: Area) -> None:
         """Along a stretched axis the amplitude has opposite signs at pi and -pi, which are one frequency."""
         lattice = self.lattice
-        for axis in (
-            np.flatnonzero(lattice.stretch == 2) if area.peak_gain or area.lower != -area.upper else ()
-        ):
-            edge = cos(*np.eye(lattice.dimensions)[axis])
-            points = self._shared(area, [[edge, -edge]])
-            gains = area.gains(points)
-            if len(points) and (area.lower > 0 or area.upper < 0 or abs(gains).max() > _SAME_GAIN * self.top):
+        for axis in np.flatnonzero(lattice.stretch == 2):
+            points = area.points[abs(np.cos(area.points[:, axis])) < 1e-9]
+            wanted = area.lower > 0 or area.upper < 0 or abs(area.gains(points)) > _SAME_GAIN * self.top
+            if len(points) and np.any(wanted):
                 cure = "an odd size" if lattice.signed else "a whole delay"
                 raise ContradictionError(
-                    f"{area.name} needs a gain at the Nyquist frequency of axis {axis + 1}, where every filter "
-                    f"with {lattice.description} changes its sign; use {cure} along that axis"
+                    f"{area.name} needs a gain at the Nyquist frequency of axis {axis + 1}, where every "
+                    f"filter with {lattice.description} changes its sign; use {cure} along that axis"
                 )
 
     def _check_pair(self, first: Area, second: Area) -> None:

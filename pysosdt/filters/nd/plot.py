@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.extras import pyplot
 from pysosdt.filters.band import limits_text
 from pysosdt.filters.measure import Reading
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
-from pysosdt.filters.plot import pyplot
 from pysosdt.filters.result import decibels
 
 _COLOURS = ("tab:red", "darkorange", "magenta", "black", "cyan", "saddlebrown")
@@ -19,12 +19,12 @@ _LABELS = {"xlabel": "w1 / π", "ylabel": "w2 / π"}
 def plot_surface(mask: Mask, taps: np.ndarray, readings: list[Reading], title: str) -> Any:
     """Return a figure: a surface and a map in dB, or in more dimensions three maps along the third axis."""
     rest = mask.lattice.dimensions - 2
-    figure = pyplot().figure(figsize=(13 if rest else 11, 5), layout="constrained")
+    figure = pyplot().figure(figsize=(13, 4.6) if rest else (11, 5), layout="constrained")
     figure.suptitle(title)
     levels = [max(-r.low, r.high) for r, area in zip(readings, mask.areas, strict=True) if area.patches]
     lowest = decibels(max(min([mask.top / 10, *levels]), 1e-15 * mask.top)) - 20
     highest = decibels(
-        max(abs(np.fft.fftn(taps, np.multiply(taps.shape, 4), range(taps.ndim))).max(), mask.top)
+        max(abs(np.fft.fftn(taps, [4 * n for n in taps.shape], range(taps.ndim))).max(), mask.top)
     )
     panels = []
     for column, height in enumerate((0, 0.5, 1) if rest else (0,)):
@@ -69,7 +69,7 @@ def _map(axes: Any, mask: Mask, taps: np.ndarray, angles: list[np.ndarray], span
             axes.contour(f, f, margin, [0], colors=colour, linewidths=1.5)
         spots = np.angle(np.exp(1j * area.spots * stretch))
         here = np.isclose(abs(spots[:, 2:]), [w[0] for w in angles[2:]]).all(axis=1)
-        axes.plot(*spots[here, :2].T / np.pi, "o", color=colour, markersize=4, clip_on=False)
+        axes.plot(*spots[here, :2].T / np.pi, "o", color=colour, markersize=4, clip_on=False, in_layout=False)
     axes.set(xticks=np.linspace(-1, 1, 5), yticks=np.linspace(-1, 1, 5), **_LABELS)
     return picture
 

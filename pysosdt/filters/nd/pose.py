@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.solution import Status
+from pysosdt.conic.solution import Progress, Status
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
+from pysosdt.filters.nd.relaxation import relaxation
 from pysosdt.filters.nd.start import Start, allowance
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.polynomials.regions import Region
 from pysosdt.programs import Program
 
 _TRUSTED = 4e-5  # the largest residual that leaves the solver's bound its meaning
-_HEADROOM = 2  # the least degree of a region's multipliers; constants would be poor ones for a small filter
+_PATIENCE = 6  # iterations without a better gap, once that is small
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Pose:
 
     def solve(self, tol: float, progress: ProgressLine) -> Answer:
         """Solve the program."""
-        solution = self.program.solve(tol=tol, atol=self.mask.floor / 10, callback=progress)
+        solution = self.program.solve(tol=tol, atol=self.mask.floor / 10, callback=_Watch(progress))
         if not np.isfinite(solution.objective):
             return Answer(None, np.inf, np.inf if solution.status == Status.primal_infeasible else 0.0)
         bound = solution.bound if solution.error <= _TRUSTED else 0.0
@@ -93,7 +93,8 @@ class Pose:
         """The zones are under the cap anyway, so it is asked for everywhere, which takes no multipliers."""
         ripple = allowance(self.mask, area, self.start.level)
         height = area.allowed(self.start.level) + ripple * self.program.scalar()
-        self.program.require(abs(self.H) <= height, degree=self._degree([]), scale=self.mask.top)
+        degree = relaxation(self.mask, self.mask.torus)[1]
+        self.program.require(abs(self.H) <= height, degree=degree, scale=self.mask.top)
         if area.gain is not None:
             self.program.require(height <= area.peak_gain + self.t / area.weight, scale=ripple)
         if area.limit < np.inf:
@@ -108,24 +109,26 @@ class Pose:
 
         error, constraints = self.H - centre, []
         for patch in area.patches:
-            cell = patch.inequalities
-            region, degree = Region((tuple(cell),)) if cell else None, self._degree(cell, error.degrees)
+            region, degree = relaxation(self.mask, patch)
             constraints.append(self.program.require(condition(error), region, degree=degree, scale=scale))
         if len(area.spots) and not (error.known and radius is None):
             constraints.append(self.program.require(condition(error(*area.spots.T)), scale=scale))
         self.insets += [(constraint, inset) for constraint in constraints if inset]
 
-    def _degree(self, cell: list[Any], own: Any = 0) -> np.ndarray:
-        lattice = self.mask.lattice
-        if not lattice.zero_phase:  # a gain that varies may widen the band of frequencies
-            own = np.ptp(np.vstack([lattice.offsets, *self._gain_corners()]), axis=0)
-        needed = np.max([0 * lattice.stretch, *(p.degrees for p in cell)], axis=0)
-        wanted = needed + _HEADROOM if lattice.degree is None else np.maximum(needed, lattice.degree)
-        return np.maximum(np.maximum(lattice.least_degree, own), wanted)
-
-    def _gain_corners(self) -> list[np.ndarray]:
-        gains = [area.gain for area in self.mask.areas if area.gain is not None]
-        return [sign * np.array(gain.degrees) for gain in gains for sign in (1, -1)]
-
     def _least_ripple(self) -> float:
         return 10 * min(allowance(self.mask, area, self.start.level) for area in self.mask.areas)
+
+
+class _Watch:
+    """Shows the progress, and ends a solve that has begun to follow the rounding errors of its bases."""
+
+    def __init__(self, line: ProgressLine) -> None:
+        self.line, self.least, self.idle = line, np.inf, 0
+
+    def __call__(self, progress: Progress) -> bool:
+        error = max(progress.gap, progress.primal_residual, progress.dual_residual)
+        if not progress.iteration or error < 0.8 * self.least:
+            self.least, self.idle = error, 0
+        else:
+            self.idle += 1
+        return self.line(progress) or (self.idle >= _PATIENCE and self.least < 1e-3)

@@ -36,7 +36,7 @@ class NdDesign(Design):
         return np.array(self.taps, dtype=dtype, copy=copy)
 
     def plot(self) -> Any:
-        """Draw the magnitude as a surface, and in dB with the edges of the zones; return the matplotlib figure.
+        """Draw the magnitude as a surface, and in dB with the zones' edges; return the matplotlib figure.
 
         With more than two dimensions it draws three plane sections instead.
         """
@@ -56,7 +56,7 @@ def judged(mask: Mask, found: Measured, bound: float) -> NdDesign:
         bound = 0.0
     elif not is_settled(mask, found.objective, bound):
         faults.append(_unsettled_note(mask, found, bound))
-    elif mask.has_objective and found.objective < _DEEP * mask.floor * 1e-2:
+    elif mask.has_objective and found.objective < 100 * mask.floor:
         notes.append("rounding, not size, limits this design")
     elif found.objective < _LOOSE * bound:
         notes.append(

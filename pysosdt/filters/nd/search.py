@@ -8,11 +8,11 @@ from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
 from pysosdt.filters.nd.measure import Measured, measure
 from pysosdt.filters.nd.pose import Pose
-from pysosdt.filters.nd.start import Fitter, Start
+from pysosdt.filters.nd.start import Fitter, Start, allowance
 from pysosdt.filters.progress import ProgressLine
 from pysosdt.filters.result import ACCURACY
 
-_TOLERANCE, _INSET = 4e-5, 2e-5
+_TOLERANCE, _INSET = 2e-5, 3e-5
 _PASSES = 3
 _MISJUDGED = 20  # a factor between the expected objective and the true one that is worth a second solve
 _SURE_SPIKE = 1.5  # a least-squares filter that passes the cap by this factor shows that the cap binds
@@ -74,7 +74,12 @@ def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress
         filters.append(measured := measure(mask, answer.x))
         bound, level = max(bound, answer.bound), max(answer.level, 10 * mask.floor)
         if _rank(measured, capped)[0]:
-            tol, inset = (tol / 10, inset) if answer.converged else (tol, 10 * inset)
+            # Smaller residuals are cheap while the solver converges. If it does not, give way.
+            tol, inset = (
+                (tol / 10, 2 * inset)
+                if answer.converged
+                else (tol, 2 * inset + 3 * _overrun(mask, measured, level))
+            )
         elif is_settled(mask, measured.objective, bound):
             break
         elif answer.converged:
@@ -93,6 +98,12 @@ def is_settled(mask: Mask, objective: float, bound: float) -> bool:
 
 def _rank(measured: Measured, capped: bool) -> tuple[float, float]:
     return measured.breach + capped * measured.spike, measured.objective
+
+
+def _overrun(mask: Mask, measured: Measured, level: float) -> float:
+    """The largest share of its ripple by which a zone breaks a limit, up to a tenth."""
+    pairs = zip(mask.areas, measured.readings, strict=True)
+    return min(max(0.0, *(-r.margin / allowance(mask, area, level) for area, r in pairs)), 0.1)
 
 
 def _rough_peak(mask: Mask, start: Start) -> float:

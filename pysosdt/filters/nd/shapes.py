@@ -19,7 +19,7 @@ def circular_region(radius: float, *, dimensions: int = 2, fs: float = 2) -> Reg
     """Return the frequencies within `radius` of zero: a disc, or in more dimensions a ball.
 
     No polynomial in cosines is zero on a circle. This edge meets the circle on the axes and the diagonals.
-    Between them it is off by under 0.1% up to a radius of 0.7 times Nyquist, and 1% up to 0.95 times.
+    Between them it is off by under 0.1% up to a radius of 0.7 times Nyquist, and 1% up to 0.9 times.
 
     Parameters
     ----------
@@ -81,10 +81,10 @@ def diamond_region(edge: float, *, fs: float = 2) -> Region:
 
 
 def fan_region(start: float, stop: float, *, fs: float = 2) -> Region:
-    """Return the fan about the first axis, whose edge runs from ``|f2| = start`` at f1 = 0 to `stop` at Nyquist.
+    """Return the fan about the first axis: ``|f2|`` up to `start` at f1 = 0, and up to `stop` at Nyquist.
 
     An edge at 45 degrees, ``stop - start == fs / 2``, is straight. Any other is a smooth curve through the
-    ends and the middle of the line.
+    ends and the middle of the line, which strays from it by up to 0.08 times Nyquist.
 
     Parameters
     ----------
@@ -108,7 +108,7 @@ def fan_region(start: float, stop: float, *, fs: float = 2) -> Region:
         )
     if abs(b - a - np.pi) < _ROUNDING:
         return _diamond(np.pi + a, -1)
-    w1 = np.linspace(*np.clip((np.array([0, np.pi]) - a) / (b - a), 0, 1) * np.pi, 3)
+    w1 = np.pi * np.linspace(max(-a / (b - a), 0), min((np.pi - a) / (b - a), 1), 3)
     x, y = np.cos(w1), np.cos(a + (b - a) * w1 / np.pi)
     # The curve c0 + c1 x + c2 y + c3 x y = 0 through three points, signed to hold the corner (pi, 0).
     c = np.linalg.svd(np.stack([np.ones(3), x, y, x * y], axis=1))[2][-1]

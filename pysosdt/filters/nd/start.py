@@ -1,4 +1,4 @@
-"""A least-squares filter to start from, the error to expect, and coordinates in which a unit step is a ripple."""
+"""A least-squares filter to start from, the error to expect, and coordinates whose unit is a ripple."""
 
 from dataclasses import dataclass
 
@@ -42,7 +42,7 @@ class Fitter:
         self.factors = [self._factor(area) for area in mask.areas]
         # The mean square of the response over all frequencies is the sum of the squared taps.
         taps = mask.orbits @ np.column_stack([self.null, -self.x0])
-        self.energy = np.linalg.qr(taps, mode="r")
+        self.energy = _triangle(taps)
 
     def start(self, tame: bool, level: float | None = None) -> Start:
         """Fit a filter, whose gaps are of ordinary size if it is `tame`. `level` overrides the estimate."""
@@ -62,7 +62,7 @@ class Fitter:
             target += (area.lower + min(area.upper, area.lower + 2 * allowance(self.mask, area, 0))) / 2
         rows = self.mask.rows(points)
         table = np.column_stack([rows @ self.null, target - rows @ self.x0])
-        return np.linalg.qr(_real_rows(table) / np.sqrt(len(points)), mode="r")
+        return _triangle(_real_rows(table) / np.sqrt(len(points)))
 
     def _fit(self, level: float, tame: bool) -> tuple[np.ndarray, np.ndarray]:
         mask, count = self.mask, self.null.shape[1]
@@ -70,7 +70,7 @@ class Fitter:
         # Free gaps may grow until the rounding of the taps would show in the smallest ripple.
         size = mask.top if tame else np.clip(1e10 * min(ripples), mask.top, 1e6 * mask.top)
         parts = [R / ripple for R, ripple in zip(self.factors, ripples, strict=True)]
-        R = np.linalg.qr(np.vstack([*parts, self.energy / size]), mode="r")[:count]
+        R = _triangle(np.vstack([*parts, self.energy / size]))[:count]
         return R[:, :count], scipy.linalg.solve_triangular(R[:, :count], R[:, count], check_finite=False)
 
     def _errors(self, v: np.ndarray) -> tuple[float, float]:
@@ -110,6 +110,10 @@ def _exact(mask: Mask) -> tuple[np.ndarray, np.ndarray]:
             f"the nearest misses by {miss:.3g}"
         )
     return x, V[rank:].T
+
+
+def _triangle(table: np.ndarray) -> np.ndarray:
+    return np.asarray(np.linalg.qr(table, mode="r"))
 
 
 def _real_rows(table: np.ndarray) -> np.ndarray:

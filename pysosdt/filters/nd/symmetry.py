@@ -16,7 +16,7 @@ def fingerprint(surface: Surface, matrix: np.ndarray) -> Hashable:
 
 
 def image(cell: Cell, matrix: np.ndarray) -> Hashable:
-    """Identify a cell after such a change, together with its mirror image, which real taps cannot tell from it."""
+    """Identify a cell after such a change, with its mirror image, which real taps cannot tell from it."""
     return frozenset(frozenset(fingerprint(g, sign * matrix) for g in cell) for sign in (1, -1))
 
 

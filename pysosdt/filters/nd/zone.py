@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.conic import memory
 from pysosdt.errors import InputError
 from pysosdt.filters.band import as_number, checked_limits
 from pysosdt.polynomials.polynomial import Polynomial
@@ -97,3 +98,4 @@ def _check_periodic(p: Polynomial, name: str, variables: int) -> None:
         raise InputError(f"{name} must have whole frequencies, so that its period is 2 pi")
     if p.variables != variables:
         raise InputError(f"{name} has {p.variables} variables and the region {variables}; they must agree")
+    memory.require(1e3 * float(2 * p.degree + 1) ** variables, f"{name} of degree {p.degree}", "lower it")
