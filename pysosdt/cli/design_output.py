@@ -8,9 +8,9 @@ import numpy as np
 
 from pysosdt.cli import terminal
 from pysosdt.errors import InputError
+from pysosdt.extras import pyplot
 from pysosdt.files.atomic import write_file
 from pysosdt.files.save import save_variables
-from pysosdt.filters.plot import pyplot
 
 _DATA, _PICTURES = (".mat", ".csv", ".npy"), (".png", ".pdf", ".svg")
 

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
+
+from pysosdt.conic.plot import plot_convergence
 
 
 class Status(StrEnum):
@@ -93,3 +96,25 @@ class Solution:
     iterations: int
     seconds: float
     history: list[Progress] = field(repr=False)
+
+    def plot(self) -> Any:
+        """Draw the residuals and the gap against the iteration, and under them `tau` and `kappa`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is missing. The message gives the install command.
+
+        Examples
+        --------
+        >>> import pysosdt as ps
+        >>> figure = ps.solve(ps.Problem([[1, 1]], [1], [1, 2], {"l": 2})).plot()
+        >>> [line.get_label() for line in figure.axes[0].lines]
+        ['primal residual', 'dual residual', 'gap']
+        """
+        title = f"{self.status}: objective {self.objective:.7g}, error {self.error:.1e}"
+        return plot_convergence(self.history, title)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.extras import pyplot
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import Measurement
 from pysosdt.filters.sampling import Function
@@ -15,15 +16,6 @@ _ERROR = {"color": "tab:green", "linewidth": 1.0, "linestyle": "--", "label": "l
 _CAP = {"color": "tab:orange", "linewidth": 1.0, "linestyle": ":", "label": "cap"}
 _CURVE = {"color": "tab:blue", "linewidth": 1.0}
 _MOST_DETAILS = 4
-
-
-def pyplot() -> Any:
-    """Import matplotlib, which is optional."""
-    try:
-        import matplotlib.pyplot
-    except ImportError:
-        raise ImportError('plots need matplotlib: pip install "pysosdt[plot]"') from None
-    return matplotlib.pyplot
 
 
 def plot_response(mask: Mask, response: Function, measured: Measurement, title: str, points: int) -> Any:

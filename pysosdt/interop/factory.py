@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pysosdt.extras import needs_extra
+
 
 def cvxpy_solver() -> Any:
     """Return an object that makes CVXPY solve with pysosdt.
@@ -27,8 +29,6 @@ def cvxpy_solver() -> Any:
     >>> print(round(model.solve(solver=ps.cvxpy_solver()), 6), model.status)
     0.5 optimal
     """
-    try:
+    with needs_extra("cvxpy"):
         from pysosdt.interop.cvxpy_interface import PysosdtSolver
-    except ImportError as error:
-        raise ImportError(f"{error}; install CVXPY with: pip install 'pysosdt[cvxpy]'") from None
     return PysosdtSolver()

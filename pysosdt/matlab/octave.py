@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pysosdt.errors import InputError
+from pysosdt.extras import needs_extra
 from pysosdt.matlab.shim import shim_folder
 
 _QUESTION = re.compile(r"\A.*?__stdin_prompt>|\A(?:keyboard|debug)> \Z", re.DOTALL)
@@ -45,11 +46,8 @@ def octave_session(**options: Any) -> Any:
     [1.]
     """
     with _quiet_start(options.pop("executable", None)):
-        try:
-            with _plain_folder():
-                import oct2py
-        except ImportError as error:
-            raise ImportError(f"{error}; install it with: pip install 'pysosdt[octave]'") from None
+        with needs_extra("octave"), _plain_folder():
+            import oct2py
         return _with_shim(oct2py.Oct2Py)(**options)
 
 
@@ -72,9 +70,11 @@ def run_script(path: str | os.PathLike[str]) -> int:
 
     Examples
     --------
-    >>> script = getfixture("tmp_path") / "version.m"
-    >>> _ = script.write_text("disp(sedumi_version())")
-    >>> run_script(script)
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     script = pathlib.Path(folder, "example.m")
+    ...     _ = script.write_text("disp(sedumi_version())")
+    ...     run_script(script)
     1.3.7
     0
     """

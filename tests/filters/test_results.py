@@ -10,11 +10,11 @@ import scipy.signal
 
 import pysosdt as ps
 from pysosdt import Band
+from pysosdt.extras import pyplot
 from pysosdt.filters import progress
 from pysosdt.filters.fir.response import response
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import measure
-from pysosdt.filters.plot import pyplot
 from tests.filters import checks
 
 matplotlib.use("agg")

@@ -106,5 +106,5 @@ def test_settings_and_limits(capsys):
 def test_without_cvxpy_the_install_command_is_named(monkeypatch):
     monkeypatch.delitem(sys.modules, "pysosdt.interop.cvxpy_interface", raising=False)
     monkeypatch.setitem(sys.modules, "cvxpy.settings", None)
-    with pytest.raises(ImportError, match=r"pip install 'pysosdt\[cvxpy\]'"):
+    with pytest.raises(ImportError, match='-m pip install "cvxpy>='):
         ps.cvxpy_solver()

@@ -8,6 +8,7 @@ import numpy as np
 
 from pysosdt.conic.solution import Status
 from pysosdt.conic.threads import single_threaded
+from pysosdt.extras import pyplot
 from pysosdt.filters.iir.climb import climb
 from pysosdt.filters.iir.data import Data
 from pysosdt.filters.iir.factors import Factors, analog_factors, digital_factors
@@ -15,7 +16,6 @@ from pysosdt.filters.iir.finish import finish
 from pysosdt.filters.iir.ratio import Orders, as_orders
 from pysosdt.filters.iir.result import RationalDesign, orders_text, verdict
 from pysosdt.filters.iir.survey import Survey
-from pysosdt.filters.plot import pyplot
 from pysosdt.filters.progress import ProgressLine
 
 _SPIKE = 10  # a peak between the data that is this many times their largest is worth a note
