@@ -148,9 +148,11 @@ def fromsdpa(file: str | PathLike[str]) -> tuple[sp.csc_array, np.ndarray, np.nd
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "small.dat-s"
-    >>> _ = path.write_text("1\n1\n2\n1.0\n0 1 1 2 1.0\n1 1 1 1 1.0\n1 1 2 2 1.0\n")
-    >>> At, b, c, K = fromsdpa(path)
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "small.dat-s")
+    ...     _ = path.write_text("1\n1\n2\n1.0\n0 1 1 2 1.0\n1 1 1 1 1.0\n1 1 2 2 1.0\n")
+    ...     At, b, c, K = fromsdpa(path)
     >>> At.shape, K
     ((4, 1), {'l': 0, 's': [2]})
     """

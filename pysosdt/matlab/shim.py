@@ -49,8 +49,9 @@ def install_shim(folder: str | os.PathLike[str]) -> Path:
 
     Examples
     --------
-    >>> copy = install_shim(getfixture("tmp_path") / "shim")
-    >>> (copy / "sedumi.m").is_file()
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     (install_shim(folder) / "sedumi.m").is_file()
     True
     """
     source, target = shim_folder(), Path(folder).expanduser().resolve()
