@@ -36,7 +36,9 @@ def climb(
             _use_lower(descent, found.ratio.orders, found)
         descent.run(min(0.8, np.exp(-_BOLDNESS * rate * rise)), trust=min(1, 4 * rate))
         if rung != orders and (descent.at_floor or merit(descent.best) <= enough):
-            return Descent(corridor, descent.best.ratio.orders, descent.best, FINE, show, enough).settled()
+            descent = Descent(corridor, descent.best.ratio.orders, descent.best, FINE, show, enough)
+            descent.passed.append(found)
+            return descent.settled()
         gain = (
             np.log(found.level / descent.best.level) / rise
             if last and 0 < descent.best.level <= found.level < np.inf

@@ -58,6 +58,7 @@ class Descent:
         self.best = survey(corridor, seed.ratio, seed.guess, self._rounds) if tol < ROUGH else seed
         self.bound = self._pinch = Room(corridor, np.union1d(seed.grid, corridor.spots)).pinch()
         self.passed: list[Survey] = []  # those that were the best, in turn
+        self._corrections = 0
         self._seen = np.zeros(0)  # earlier extrema, the latest first
 
     @property
@@ -139,8 +140,10 @@ class Descent:
 
     def _correct(self, plan: "_Plan", aim: float, trust: float) -> Step | None:
         found, level, caution = plan.found, plan.level, _CAUTION if plan.bold else plan.caution
+        self._corrections += 1
+        marks = found.landmarks if self._corrections <= _ROUGH_STEPS else found.room.angles
         spread = self.corridor.spread(max(2 * (sum(self.orders) - sum(found.ratio.orders)), 0))
-        angles = np.unique(np.r_[found.grid[2::4], found.room.angles, self._seen, spread])
+        angles = np.unique(np.r_[found.grid[2::4], marks, self._seen, spread])
         if found.ratio.orders != self.orders or aim < 0.99 * level or merit(found) > 1.5 * level:
             weight = smooth_weight(found, angles, self.orders, trust)
         else:
@@ -155,8 +158,8 @@ class Descent:
 
     def _offer(self, ratio: Ratio, level: float) -> Survey:
         found = survey(self.corridor, ratio, level if level < np.inf else self.best.guess, self._rounds)
-        new = np.setdiff1d(found.room.angles, self.corridor.spots)
-        self._seen = np.r_[new, self._seen][: _MEMORY * (sum(self.orders) + 6)]
+        older = self._seen[~np.isin(self._seen, found.landmarks)]
+        self._seen = np.r_[found.landmarks, older[: _MEMORY * (sum(self.orders) + 6) + len(found.landmarks)]]
         if merit(found, self.bound) < merit(self.best, self.bound):
             self.passed.append(self.best)
             self.best = found

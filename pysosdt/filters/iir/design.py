@@ -15,7 +15,7 @@ from pysosdt.filters.iir.finish import finish
 from pysosdt.filters.iir.ratio import Orders, as_orders
 from pysosdt.filters.iir.result import IirDesign, MeasuredFilter, judged, orders_text
 from pysosdt.filters.iir.survey import Survey
-from pysosdt.filters.iir.walls import limits_corridor, notches, objective_corridor, tolerance
+from pysosdt.filters.iir.walls import is_pinned, limits_corridor, notches, objective_corridor, tolerance
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.progress import ProgressLine
 
@@ -113,7 +113,7 @@ def _silent(mask: Mask, orders: Orders) -> IirDesign:
 def _shortfall(mask: Mask, descent: Descent) -> str:
     """Say which limits conflict, and by how much."""
     found, misses = descent.best, []
-    exact = [f"the {s.name} ({limits_text(s.band)})" for s in mask.sections if s.is_exact]
+    exact = [f"the {s.name} ({limits_text(s.band)})" for s in mask.sections if is_pinned(mask, s.upper)]
     if merit(found) == np.inf or found.level < 1:
         return f"it cannot pass through {', '.join(exact)} within the other limits"
     values = descent.corridor.value(found.heights)

@@ -170,11 +170,11 @@ def _best(data: Data, orders: Orders, progress: ProgressLine) -> tuple[_Measured
 
 def _spike_notes(made: _MeasuredFit) -> list[str]:
     data = made.data
-    angles = made.grid[made.grid <= data.angles.max()] if data.analog else made.grid
+    angles = made.grid[(data.angles.min() < made.grid) & (made.grid < data.angles.max())]
     values = made(angles)
     if values.max(initial=0) <= _SPIKE * data.values.max():
         return []
     return [
         f"the fit peaks at {values.max():.3g} near {data.frequency(angles[values.argmax()]):.4g}, "
-        "where there are no data; a lower order may suit them better"
+        "between the samples; a lower order may suit them better"
     ]

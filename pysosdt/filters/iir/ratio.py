@@ -84,7 +84,7 @@ class Basis:
         return self._polished(t, c), float(centre)
 
     def _polished(self, t: np.ndarray, c: np.ndarray) -> np.ndarray:
-        """Give roots near 0 and infinity their own digits. Those of a cluster are right only together."""
+        """Give each root its own digits by Newton's method. The two of a double root are right only together."""
         for _ in range(2):
             inverses, between = (
                 1 / (t[:, None] - self.nodes),
@@ -92,8 +92,10 @@ class Basis:
             )
             terms = c * (1 + self.nodes) * inverses
             steps = 1 / (inverses.sum(axis=1) - (terms * inverses).sum(axis=1) / terms.sum(axis=1))
-            apart = abs(between).min(axis=1, initial=np.inf)
-            t = np.where((abs(steps) < 0.03 * apart) & (apart > 1e-2 * abs(t)), t - steps, t)
+            apart, beyond = np.sort(np.c_[abs(between), np.full((len(t), 2), np.inf)], axis=1).T[:2]
+            t = np.where(
+                (abs(steps) < 0.03 * apart) & (apart > 1e-3 * np.minimum(abs(t), beyond)), t - steps, t
+            )
         return t
 
 

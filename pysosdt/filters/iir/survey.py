@@ -11,6 +11,7 @@ from pysosdt.filters.iir.ratio import Ratio, left_roots
 _AROUND = np.sinh(np.linspace(-4.5, 4.5, 24))  # distances from a root, in units of its own from the axis
 _ZOOM = np.linspace(0, 1, 17)
 _NUDGE = 1e-13
+_STRETCHES = 100
 _NARROWEST = 1e-15
 _FAR = -0.97  # an excess that makes no extremum worth having
 TINY = 1e-300
@@ -85,6 +86,16 @@ class Survey:
         """The least room, where a stopband far below the top counts as a narrow one."""
         corridor, high = self.room.corridor, self.room.limits(self.guess)[1]
         return min(self.least_room, 1e3 * corridor.value(high.min()) / corridor.top) if self.level else 0.0
+
+    @cached_property
+    def landmarks(self) -> np.ndarray:
+        """The angles of the room; of very many, only the nearest to each wall in each stretch."""
+        angles = self.room.angles
+        if len(angles) <= 4 * _STRETCHES + len(self.ratio.coefficients):
+            return angles
+        excess, stretches = self.excess(self.guess), np.array_split(np.arange(len(angles)), _STRETCHES)
+        nearest = [stretch[excess[:, stretch].argmax(axis=1)] for stretch in stretches]
+        return np.r_[angles[np.concatenate(nearest)], 0, np.pi, list(self.room.corridor.exact)]
 
     def weight(self, angles: np.ndarray) -> np.ndarray:
         """The denominator of the heights, made positive."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ def limits_corridor(mask: Mask) -> Corridor:
     def cap(level: float) -> tuple[float, float]:
         return max((centre + spread * level, spread) for centre, spread in tolerances)
 
-    return _corridor(mask, _loosened, cap)
+    return _corridor(mask, partial(_loosened, set(_exact_values(mask).values())), cap)
 
 
 def tolerance(section: Section) -> tuple[float, float]:
@@ -51,12 +51,12 @@ def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: Any) -> Cor
         found: list[Wall] = []
         for section in mask.sections:
             where = np.flatnonzero((angles >= section.start) & (angles <= section.stop))
-            found += walls_of(mask, section, angles[where], where) if len(where) else []
+            found += walls_of(section, angles[where], where) if len(where) else []
         return found
 
     spots = np.unique([0, np.pi, *(w for s in mask.sections for w in (s.start, s.stop, *s.span))])
     segments = np.c_[spots[:-1], spots[1:]][np.diff(spots) > _TOUCH]
-    exact = {s.start: s.upper for s in mask.sections if s.is_exact and s.upper > 0}
+    exact = {angle: value for angle, value in _exact_values(mask).items() if value}
     build = partial(Corridor, exact=exact, walls=walls, segments=segments, spots=spots, top=mask.top, power=2)
     return build(cap=cap if mask.capped else None, notches=notches(mask), hubs=_hubs(mask), **more)
 
@@ -78,7 +78,7 @@ def _hubs(mask: Mask) -> np.ndarray:
     return np.array(hubs or [-1 + 0j])
 
 
-def _asked(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+def _asked(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
     walls = [Wall(UPPER, where, np.inf)]
     if not section.is_exact:
         walls = [Wall(LOWER, where, max(section.lower, 0)), Wall(UPPER, where, section.upper)]
@@ -90,12 +90,12 @@ def _asked(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) 
     return walls
 
 
-def _loosened(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+def _loosened(pinned: set[float], section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
     if not section.has_limits or section.is_exact:
         return [Wall(UPPER, where, np.inf)]
     limits = {LOWER: section.lower, UPPER: section.upper}
     return [
-        Wall(side, where, limit) if is_pinned(mask, limit) else Wall(side, where, *tolerance(section))
+        Wall(side, where, limit) if limit in pinned else Wall(side, where, *tolerance(section))
         for side, limit in limits.items()
         if np.isfinite(limit)
     ]
@@ -103,4 +103,13 @@ def _loosened(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarra
 
 def is_pinned(mask: Mask, limit: float) -> bool:
     """Whether a limit is also an exact value, so that it may leave no room to be kept clear."""
-    return any(section.is_exact and section.upper == limit for section in mask.sections)
+    return limit in _exact_values(mask).values()
+
+
+def _exact_values(mask: Mask) -> dict[float, float]:
+    """Return the angles at which a lower limit meets an upper one, of the same band or its neighbour."""
+    return {
+        max(low.start, high.start): high.upper
+        for low, high in product(mask.sections, repeat=2)
+        if max(low.lower, 0) == high.upper and max(low.start, high.start) <= min(low.stop, high.stop)
+    }

@@ -93,6 +93,7 @@ MASKS = {
         6,
         [Band(0, 0, lower=1, upper=1), Band(0, 0.2, lower=0.99, upper=1), Band(0.3, 1, 0)],
     ),
+    "limits that meet": (6, [Band(0, 0.2, lower=0.9, upper=1), Band(0.2, 0.4, upper=0.9), Band(0.4, 1, 0)]),
     "exact zeros": (7, [*lowpass(0.2, 0.3), Band(0.5, 0.5, upper=0), Band(1, 1, upper=0)]),
     "order zero": (0, lowpass(0.2, 0.3)),
 }

@@ -105,3 +105,11 @@ def test_the_units_of_a_digital_fit():
     f, zpk = planted(1, (1, 2), analog=False)
     fit = ps.fit_magnitude(24_000 * f, squared(zpk, f, False), (1, 2), analog=False, fs=48_000)
     assert fit.ba[1] == pytest.approx(np.poly(zpk[1]))
+
+
+def test_thousands_of_samples():
+    f, zpk = planted(2, (2, 4), count=3000)
+    data = squared(zpk, f) * np.random.default_rng(0).uniform(0.9, 1.1, len(f))
+    fit = ps.fit_magnitude(f, data, (2, 4), weight=1 / data)
+    confirm(fit, f, data, weight=1 / data)
+    assert fit.objective <= abs(squared(zpk, f) / data - 1).max()
