@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,7 @@ def as_number(value: Any, name: str) -> float:
     """Return one finite real number."""
     if value is None or isinstance(value, str) or callable(value):
         raise InputError(f"{name} must be a number, not {type(value).__name__}")
-    array = as_real(value, name)
+    array = as_real(_plain(value), name)
     if array.size != 1:
         raise InputError(f"{name} must be one number, not {array.size}")
     return float(array.item())
@@ -134,6 +135,10 @@ def limits_text(limits: Any) -> str:
     return f"exactly {lower:g}" if lower == upper else f"{lower:.{digits}g} to {upper:.{digits}g}"
 
 
+def _plain(value: Any) -> Any:
+    return float(value) if isinstance(value, Fraction) else value
+
+
 def _equals(value: Any, number: float) -> bool:
     return isinstance(value, float | np.floating | np.ndarray) and np.size(value) == 1 and value == number
 
@@ -144,7 +149,7 @@ def _as_profile(value: Any, name: str, single: bool) -> Profile:
     rule = f"{name} must be a number, a pair of numbers or a function of frequency"
     if value is None or isinstance(value, str):
         raise InputError(f"{rule}, not {type(value).__name__}")
-    array = as_numbers(value, name).ravel()
+    array = as_numbers(_plain(value), name).ravel()
     if array.size not in (1, 2):
         raise InputError(f"{rule}, not {array.size} numbers")
     values = (array if array.imag.any() else array.real).tolist()

@@ -105,6 +105,11 @@ class Mask:
                 f"edges are in the units of fs={self.fs:g}"
             )
         gains = section.samples[0]
+        if (edge := section.pole(self.norm)) is not None:
+            raise InputError(
+                f"the gain of {name} is infinite at {edge:g}, and so is the error of any filter; "
+                "end the band short of it, or give a weight that falls to 0 there"
+            )
         if gains.imag.any() and not self.phased:
             raise InputError(
                 f"the gain of {name} is complex; only an FIR design with a delay can follow a phase"

@@ -8,12 +8,14 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.filters.band import Band, Profile, check_weight, edges_text
 from pysosdt.filters.sampling import lobe_grid, quadrature
+from pysosdt.polynomials.curve import called
 from pysosdt.polynomials.resolution import resolve
 
 Part = tuple[float, float, int]  # start, stop, and the degree that resolves gain and weight there
 
 # A function that is not finite at an edge, such as the weight 1/f, is read this far inside the band.
 _INSET = 1e-6
+_GROWTH = 1.2  # over two decades towards such an edge, this is more than a function with a limit gains
 _PART_DEGREE = 31
 _FIRST_REACH = 40  # makes the first look at a function fine enough to see a narrow feature
 
@@ -92,6 +94,17 @@ class Section:
         """The largest amplitude that the band asks for, as opposed to allows."""
         return max(float(np.abs(self.samples[0]).max()), self.lower, -self.upper)
 
+    def pole(self, norm: str) -> float | None:
+        """An edge towards which the gain grows so fast that every filter has an infinite objective."""
+        steps = _INSET * (self.stop - self.start) * np.array([1, 100])
+        for side in np.flatnonzero(self._singular_edges.get("gain", [])):
+            angles = self.stop - steps if side else self.start + steps
+            gains, weights = np.abs(self.gain(angles)), self.weight(angles)
+            near, far = weights * (gains if norm == "max" else gains**2 * steps)
+            if gains[0] > _GROWTH * gains[1] and near > far * (_GROWTH if norm == "max" else 1 / _GROWTH):
+                return self.band.stop if side else self.band.start
+        return None
+
     def grid(self, bandwidth: float) -> np.ndarray:
         """Rising angles that resolve the error of a series of this bandwidth."""
         return np.unique(np.concatenate([lobe_grid(a, b, bandwidth, degree) for a, b, degree in self.parts]))
@@ -114,31 +127,20 @@ class Section:
         frequencies = np.minimum(
             start + (stop - start) * np.clip(share, inset[0], 1 - inset[1]), stop
         ).ravel()
-        values = _call(profile, frequencies, f"the {kind} of the {self.name}")
+        values = self._called(profile, kind, frequencies)
         if not np.isfinite(values).all():
             place = frequencies[~np.isfinite(values)][0]
             raise InputError(f"the {kind} of the {self.name} is not finite at {place:g}")
         return values.reshape(np.shape(angles))
 
+    def _called(self, function: Any, kind: str, frequencies: np.ndarray) -> np.ndarray:
+        return called(function, frequencies, f"the {kind} of the {self.name}", "frequency")
+
     @cached_property
     def _singular_edges(self) -> dict[str, np.ndarray]:
         edges = np.array([self.band.start, self.band.stop])
         return {
-            kind: ~np.isfinite(_call(profile, edges, f"the {kind} of the {self.name}"))
+            kind: ~np.isfinite(self._called(profile, kind, edges))
             for kind, profile in (("gain", self.band.gain), ("weight", self.band.weight))
             if callable(profile)
         }
-
-
-def _call(function: Any, frequencies: np.ndarray, name: str) -> np.ndarray:
-    """Call a user's function, which may take arrays or only one number at a time."""
-    with np.errstate(all="ignore"):
-        try:
-            values = np.asarray(function(frequencies.copy()))
-        except (TypeError, ValueError):
-            values = None
-        if values is None or values.shape != frequencies.shape:
-            values = np.asarray([function(frequency) for frequency in frequencies])
-    if values.dtype.kind not in "biufc" or values.size != frequencies.size:
-        raise InputError(f"{name} must return one number for each frequency")
-    return values.astype(np.result_type(values.dtype, float)).ravel()

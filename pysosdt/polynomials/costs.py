@@ -140,7 +140,7 @@ def energy(f: Any, on: Region, weight: float | Callable[[np.ndarray], Any] = 1) 
     """
     like = None if isinstance(f, Curve) else as_polynomial(f, "f")
     curve = as_curve(f if like is None else like)
-    density = known_curve(weight if callable(weight) else lambda w: weight, "weight")
+    density = known_curve(weight if callable(weight) else lambda w: np.full(np.shape(w), weight), "weight")
     probes = curve.probes + (density.probes if callable(weight) else ())
     spans = as_region(on).intervals(like)
     if not spans or not np.isfinite(spans).all():

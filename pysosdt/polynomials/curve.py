@@ -143,14 +143,25 @@ def as_curve(value: Any) -> Curve:
     return Curve(values, p.columns, p.owner, p.degree, (), p.degree if is_cosine else None)
 
 
+def called(function: Callable[[Any], Any], points: np.ndarray, name: str, noun: str = "point") -> np.ndarray:
+    """Return the values of a user's function, which may take arrays or only one number at a time."""
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(function(points.copy()))
+        except (TypeError, ValueError):
+            values = None
+        if values is None or values.shape != points.shape:
+            values = np.asarray([function(point) for point in points])
+    if values.dtype.kind not in "biufc" or values.size != points.size:
+        raise InputError(f"{name} must return one number for each {noun}")
+    return values.astype(np.result_type(values.dtype, float)).ravel()
+
+
 def known_curve(function: Callable[[np.ndarray], Any], name: str = "a function") -> Curve:
-    """Wrap a Python function that maps an array of points to their values."""
+    """Wrap a Python function."""
 
     def values(w: np.ndarray) -> np.ndarray:
-        result = as_numbers(function(w.copy()), f"the values of {name}")
-        if result.shape not in ((), w.shape):
-            raise InputError(f"{name} must return one value for each of {len(w)} points, not {result.shape}")
-        return np.broadcast_to(result, (1, len(w)))
+        return as_numbers(called(function, w, name), f"the values of {name}")[None]
 
     return Curve(values, np.zeros(1, int), None, 0, (values,), None)
 

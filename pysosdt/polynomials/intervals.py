@@ -17,8 +17,8 @@ _ROUNDING = 8 * np.finfo(float).eps
 
 
 def arc(start: float, stop: float) -> Span:
-    """Return a range of angles with finite ends. One that is open on a side ends at -pi or pi."""
-    return (min(-np.pi, stop) if np.isinf(start) else start), (max(np.pi, start) if np.isinf(stop) else stop)
+    """Return a range of angles with finite ends. One that has no end on a side is a whole turn."""
+    return (-np.pi, np.pi) if np.isinf([start, stop]).any() else (start, stop)
 
 
 def union(spans: Iterable[Span]) -> list[Span]:

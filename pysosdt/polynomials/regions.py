@@ -1,6 +1,7 @@
 """Sets of points: unions of intersections of ranges and polynomial inequalities."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -209,8 +210,8 @@ def split_equations(cell: list[Any]) -> tuple[list[Any], list[Any]]:
 
 
 def _ends(pair: Any) -> tuple[float, float]:
-    ends = list(pair) if np.iterable(pair) else []
-    if len(ends) != 2 or not all(isinstance(end, int | float | np.integer | np.floating) for end in ends):
+    ends = [end[()] if isinstance(end, np.ndarray) else end for end in pair] if np.iterable(pair) else []
+    if len(ends) != 2 or not all(isinstance(end, Real) for end in ends):
         raise InputError(f"an interval needs two real numbers, start and stop, not {pair!r}")
     start, stop = map(float, ends)
     if not start <= stop or start == np.inf or stop == -np.inf:

@@ -22,7 +22,8 @@ _TOLERANCE = 1e-14
 _NOISE = 1e-10
 _NEGLIGIBLE = 1e-20  # of a function's largest value
 _SAMPLES = 4000  # no feature that is wider than the interval over this goes unseen
-_MOST_PIECES = 2000
+_MOST_PIECES = 10_000
+_BATCH = 2**16  # samples that are tested at once
 # With Python functions, this share of the degree is left for them.
 _RESERVE = 0.12
 
@@ -71,10 +72,18 @@ class _Test:
 
     def __call__(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return whether each piece is resolved, and its error relative to the largest values so far."""
+        least = scipy.fft.next_fast_len(2 * self.degree + 2)
+        needed = np.pi * _SAMPLES * np.diff(pieces)[:, 0] / (2 * self.width)
+        doublings = np.ceil(np.log2(np.maximum(needed / least, 1))).astype(int)
+        resolved, errors = np.ones(len(pieces), bool), np.zeros(len(pieces))
+        for steps in least << np.unique(doublings)[::-1]:
+            alike = np.flatnonzero(least << doublings == steps)
+            for batch in np.array_split(alike, min(len(alike) * steps // _BATCH + 1, len(alike))):
+                resolved[batch], errors[batch] = self._sampled(pieces[batch], int(steps))
+        return resolved, errors
+
+    def _sampled(self, pieces: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         half = np.diff(pieces) / 2
-        steps = scipy.fft.next_fast_len(
-            int(max(2 * self.degree + 2, np.pi * _SAMPLES * half.max() / self.width))
-        )
         t = np.cos(np.linspace(np.pi, 0, steps + 1))  # the ends are in, or a kink could hide there
         w = np.clip(pieces[:, :1] + half * (1 + t), pieces[:, :1], pieces[:, 1:])
         wave = np.exp(1j * self.bandwidth * half * t) if self.bandwidth else 1
@@ -115,17 +124,12 @@ def _halve(pieces: np.ndarray, test: _Test, sliver: float) -> tuple[np.ndarray, 
 
 def _merge(pieces: np.ndarray, is_half: np.ndarray, test: _Test) -> np.ndarray:
     """Join neighbours again where that is resolved, so that a kink costs one piece and not fifty."""
-    merged, k = [], 0
-    while k < len(pieces):
-        # Search for the most pieces that can join piece k: double the step, then halve it.
-        last, step, growing = k, int(is_half[k]), True
-        while step:
-            trial = last + step
-            if trial < len(pieces) and test(np.array([[pieces[k, 0], pieces[trial, 1]]]))[0][0]:
-                last = trial
-            else:
-                growing = False
-            step = 2 * step if growing else step // 2
-        merged.append((pieces[k, 0], pieces[last, 1]))
-        k = last + 1
-    return np.array(merged)
+    untried = is_half[:-1] | is_half[1:]  # entry k is the joint of pieces k and k + 1
+    while untried.any():
+        joints = np.flatnonzero(untried)
+        joints = joints[joints % 2 == joints[0] % 2]  # no two of these share a piece
+        untried[joints] = False
+        joints = joints[test(np.column_stack([pieces[joints, 0], pieces[joints + 1, 1]]))[0]]
+        pieces[joints, 1] = pieces[joints + 1, 1]
+        pieces, untried = np.delete(pieces, joints + 1, axis=0), np.delete(untried, joints)
+    return pieces

@@ -82,6 +82,9 @@ def test_band(arguments, message):
             "gain of the band 0 to 1 is not finite at 0.5",
         ),
         (11, [Band(0, 1, gain=lambda f: np.sin(1e9 * f))], {}, "piecewise smooth"),
+        (11, [Band(0, 1, gain=lambda f: 1 / f)], {}, "infinite at 0"),
+        (11, [Band(0, 1, gain=lambda f: np.log(1 - f))], {}, "infinite at 1"),
+        (11, [Band(0, 1, gain=lambda f: f**-0.5)], {"norm": "energy"}, "infinite at 0"),
         (11, [Band(0, 1, gain=lambda f: "loud")], {}, "one number for each frequency"),
     ],
 )

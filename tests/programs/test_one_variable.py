@@ -1,6 +1,6 @@
 """Nonnegativity in one variable, against roots, closed forms and the papers' own representations."""
 
-from math import factorial
+import math
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def series_of(kind, degree):
     c = np.random.default_rng(degree).normal(size=degree + 1)
     c[-1] = 1
     if kind is npp.Hermite:
-        c /= np.sqrt([2.0**k * factorial(k) for k in range(degree + 1)])
+        c /= np.sqrt([2.0**k * math.factorial(k) for k in range(degree + 1)])
     return kind(c)
 
 
@@ -219,3 +219,17 @@ def test_nehari_distance_with_complex_taps():
 )
 def test_narrow_features_of_a_function_are_found(peak):
     assert lower_bound(0 * ps.cos(1) - peak, Interval(0, 3))[0] == pytest.approx(-1, rel=1e-7)
+
+
+@pytest.mark.parametrize("span", [(0, INF), (-INF, -4), (-INF, INF)])
+def test_an_endless_range_of_angles_is_a_whole_turn(span):
+    assert lower_bound(ps.sin(1), Interval(*span))[0] == pytest.approx(-1)
+    assert lower_bound(-ps.sin(1), Interval(*span))[0] == pytest.approx(-1)
+    with pytest.raises(ps.InputError, match="finite ends"):
+        lower_bound(ps.cos(0.5), Interval(*span))
+
+
+def test_a_function_of_one_number_at_a_time():
+    w = np.linspace(0, 6, 100_001)
+    value, _ = lower_bound(x * math.sin, Interval(np.array(0), np.int64(6)))
+    assert value == pytest.approx((w * np.sin(w)).min(), rel=1e-7)

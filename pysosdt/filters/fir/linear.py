@@ -1,5 +1,6 @@
 """Linear conditions on the coefficients. Equalities are eliminated, so that they hold exactly."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,12 +40,16 @@ class Rows:
         return float(excess[excess > _DEPENDENT * sizes].max(initial=0))
 
 
-def tap_constraints(constraints: Any, taps: sp.csr_array) -> list[Rows]:
+def as_constraints(constraints: Any) -> list[Any]:
+    """Return a lone constraint, none, or any collection of them as a list."""
+    if isinstance(constraints, list | tuple | Iterator):
+        return list(constraints)
+    return [] if constraints is None else [constraints]
+
+
+def tap_constraints(constraints: list[Any], taps: sp.csr_array) -> list[Rows]:
     """Check the user's constraints, and restate them for x, where the taps are ``taps @ x``."""
-    if constraints is None:
-        return []
-    items = constraints if isinstance(constraints, list | tuple) else [constraints]
-    return [_checked(item, f"constraints[{k}]", taps) for k, item in enumerate(items)]
+    return [_checked(item, f"constraints[{k}]", taps) for k, item in enumerate(constraints)]
 
 
 def _checked(constraint: Any, name: str, taps: sp.csr_array) -> Rows:

@@ -1,7 +1,5 @@
 """Requests that are not convex, or that no filter of the type can follow."""
 
-from typing import Any
-
 import numpy as np
 
 from pysosdt.errors import InputError
@@ -12,15 +10,13 @@ from pysosdt.filters.section import Section
 _NEAR = 1e-12
 
 
-def check_combination(mask: Mask, minimum_phase: bool, odd: bool, constraints: Any) -> None:
+def check_combination(mask: Mask, minimum_phase: bool, odd: bool, constrained: bool) -> None:
     """Refuse options that do not go together, and name the nearest that do."""
     if minimum_phase and mask.phased:
         raise InputError("phase='minimum' fixes the phase, so it cannot have a delay; leave out one of them")
     if odd and not mask.signed:
         raise InputError("symmetry='odd' is for linear phase; leave out phase and delay, or the symmetry")
-    if minimum_phase and not (
-        constraints is None or (isinstance(constraints, list | tuple) and not constraints)
-    ):
+    if minimum_phase and constrained:
         raise InputError(
             "constraints on the taps are not convex with phase='minimum', which designs |H|²; "
             "use linear phase, or a small delay"

@@ -11,7 +11,7 @@ from pysosdt.errors import InputError
 from pysosdt.filters.band import Band, as_choice, as_number
 from pysosdt.filters.fir.factor import Factoriser
 from pysosdt.filters.fir.forms import Form, Free, Symmetric
-from pysosdt.filters.fir.linear import Rows, eliminate, inequalities, tap_constraints
+from pysosdt.filters.fir.linear import Rows, as_constraints, eliminate, inequalities, tap_constraints
 from pysosdt.filters.fir.refusals import check_combination, check_ends
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.section import Section
@@ -58,7 +58,8 @@ class Specification:
         )
         self.stopbands_only = not mask.top and bool(self.nyquist or all(s.has_gain for s in mask.sections))
         mask.capped &= not self.stopbands_only  # the passband is then in a gap
-        check_combination(mask, self.squared, self.odd, constraints)
+        constraints = as_constraints(constraints)
+        check_combination(mask, self.squared, self.odd, bool(constraints))
         unknowns = self.numtaps * (1 + mask.two_sided) / (1 + self.linear)
         require(_BYTES * unknowns**2, f"numtaps={self.numtaps}", "use fewer taps")
         self.form = self._form()

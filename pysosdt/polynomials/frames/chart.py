@@ -9,7 +9,14 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.families import Family
 from pysosdt.polynomials.frames.extent import balancing_radii, bounding_box, radius_range
 from pysosdt.polynomials.frames.frame import Basis
-from pysosdt.polynomials.frames.sampling import has_known_shape, outside_mass, weighted_points, wells
+from pysosdt.polynomials.frames.sampling import (
+    around_wells,
+    has_known_shape,
+    outside_mass,
+    sunken,
+    weighted_points,
+    wells,
+)
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial, product_table
 
@@ -74,20 +81,35 @@ class Chart:
             near = (abs(x) * scales <= len(span) * np.exp(high)).all(axis=1)  # no root lies farther out
             return np.all([near, *(g(*np.where(near, x.T, 0)) >= 0 for g in inequalities)], axis=0)
 
-        # The unknowns must make up for a known part that is negative.
-        probes = radii_up_to(high) * spread.clip(-2, 2)
-        if F.shape == (1, 1) and has_known_shape(F.entries):
-            probes = np.vstack([probes, found := wells(known[0, 0], probes, allowed)])
+        probes, near_wells = radii_up_to(high) * spread.clip(-2, 2), spread[:0]
+        if F.shape == (1, 1) and known[0, 0].degree:
+            found = wells(known[0, 0], probes, allowed)
+            near_wells = around_wells(known[0, 0], found, len(span) // 4 + 10)
+            # Where the terms do not cancel, an unknown shape may fill in what is negative.
+            found = found if has_known_shape(F.entries) else near_wells[allowed(near_wells)]
+            probes = np.vstack([probes, found])
             high = np.maximum(high, np.log(abs(found).max(axis=0, initial=1e-300) * scales))
         radii = radii_up_to(high)
+        points = np.vstack([radii * spread, near_wells])
         with np.errstate(all="ignore"):
+            # The unknowns must make up for a known part that is negative.
             deficit = max((-known[k, k](*probes.T).real).max(initial=0) for k in range(F.shape[0]))
-            sizes = abs(self.basis(span)(radii * spread)) @ self._term_sizes(known, span, radii) + deficit
+            table, terms = abs(self.basis(span)(points)), self._term_sizes(known, span, radii)
+            sizes = table @ terms + deficit
+            if len(near_wells):
+                free = _holds_unknowns(F[0, 0], span)
+                sizes = sunken(sizes, abs(known[0, 0](*points.T)) + table @ (terms * free) + deficit)
         if not (np.isfinite(sizes).all() and sizes.all()):
             raise InputError("the terms of this polynomial overflow; scale its variables")
-        return radii * spread, np.median(sizes[::4]) / sizes
+        return points, np.median(sizes[: len(spread) : 4]) / sizes
 
     def _term_sizes(self, known: PolynomialMatrix, span: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Take each term to be as large as it can be without outweighing the known ones at the radii."""
         envelope = sum(abs(p.coefficients) @ p.table(radii) for p in known.entries)
         return ((envelope if np.any(envelope) else 1) / self.basis(span)(radii).T).min(axis=1)
+
+
+def _holds_unknowns(p: RealPolynomial, span: np.ndarray) -> np.ndarray:
+    """Which exponents of the span have a coefficient that is not known."""
+    free = p.exponents[p.magnitudes()[:, 1:].sum(axis=1) > 0]
+    return (span[:, None] == free).all(axis=2).any(axis=1)

@@ -18,7 +18,7 @@ from pysosdt.polynomials.frames.line import falls_without_bound, line_frame
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
-from pysosdt.polynomials.regions import Region
+from pysosdt.polynomials.regions import Range, Region
 from pysosdt.polynomials.series import cos
 
 Envelope = Callable[[np.ndarray], np.ndarray]
@@ -53,6 +53,8 @@ def spans_of(entries: Sequence[Any], region: Region | None) -> list[Span]:
         return [(-np.inf, np.inf)] if region is None else region.intervals(like)
     if not isinstance(like, Curve):
         frequencies = np.concatenate([p.exponents.ravel() for p in entries])
+        if region is not None and (frequencies % 1).any() and _has_endless_range(region):
+            raise InputError("on needs finite ends if the frequencies are not whole; or leave it out")
         return [period(frequencies)] if region is None else region.intervals(like)
     if all(curve.cosine_degree is not None for curve in entries):
         return [(0, np.pi)] if region is None else region.intervals(cos(1))
@@ -103,6 +105,12 @@ def raised(least: Any, degree: Any) -> Any:
     if degree is not None and np.any(np.asarray(degree) < least):
         raise InputError(f"degree must be at least that of the constraint, {least}, not {degree}")
     return least if degree is None else degree
+
+
+def _has_endless_range(region: Region) -> bool:
+    return any(
+        isinstance(a, Range) and np.isinf([a.start, a.stop]).any() for cell in region.cells for a in cell
+    )
 
 
 def _is_point(start: float, stop: float) -> bool:

@@ -11,7 +11,7 @@ from pysosdt.polynomials.frames.chebyshev import algebraic_frame
 from pysosdt.polynomials.frames.extent import log_radii
 from pysosdt.polynomials.frames.frame import Frame
 from pysosdt.polynomials.frames.graded import graded_frame
-from pysosdt.polynomials.frames.sampling import wells
+from pysosdt.polynomials.frames.sampling import around_wells, sunken, wells
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
 
@@ -23,25 +23,18 @@ _ROUNDING = 1e-14
 def line_frame(F: PolynomialMatrix, start: float, stop: float, degree: int) -> Frame:
     """Return a frame that suits the sizes of F's entries, which share a family."""
     family, bounded = F[0, 0].families[0], bool(np.isfinite([start, stop]).all())
-    sizes, free = _term_sizes(F.entries, degree, bounded)
+    sizes, free = _term_sizes(F.entries, degree, start, stop)
     if bounded and len(sizes) == 1:
         return algebraic_frame(start, stop, degree)
     x = _candidates(family, sizes, start, stop, degree)
     known = F.substitute(np.eye(1, F.columns[-1] + 1)[0])
-    if free.any() and family.name == "power":
+    if family.name == "power":
         found = wells(known[0, 0], x[:, None], lambda v: (x[0] <= v[:, 0]) & (v[:, 0] <= x[-1]))
-        x = np.union1d(x, found)
+        x = np.union1d(x, np.r_[found, around_wells(known[0, 0], found, 4 * degree + 20)].clip(x[0], x[-1]))
     with np.errstate(all="ignore"):
         table = abs(family.table(x, len(sizes) - 1))
         finite = (sizes @ table < _LARGEST) & (table.max(axis=0) < _LARGEST)
-    table = table[:, finite]
-    if free.any() and finite.any():
-        # The terms with unknowns must be large enough to make up for a known part that is negative.
-        top = np.flatnonzero(free)[-1] + 1
-        deficit = np.max([-known[k, k](x[finite]).real for k in range(F.shape[0])], axis=0)
-        deficit -= _ROUNDING * sizes @ table
-        sizes[free] *= max(1, (deficit / (sizes[:top] @ table[:top])).max())
-    envelope = sizes @ table
+    envelope = _envelope(known, x[finite], table[:, finite], sizes, free)
     if finite.all() and bounded and envelope.max() < _FLAT * envelope.min():
         return algebraic_frame(start, stop, degree)
     if finite.all() or (not bounded and finite.sum() > 4 * degree):
@@ -62,8 +55,23 @@ def falls_without_bound(p: RealPolynomial, start: float, stop: float) -> bool:
     return bool((np.isinf(stop) and sign < 0) or (np.isinf(start) and sign * (-1) ** p.degree < 0))
 
 
+def _envelope(
+    known: PolynomialMatrix, x: np.ndarray, table: np.ndarray, sizes: np.ndarray, free: np.ndarray
+) -> np.ndarray:
+    """The size to expect at x, given the known part, the sizes of the terms, and which are `free`."""
+    values = np.array([known[k, k](x).real for k in range(known.shape[0])])
+    if free.any() and len(x):
+        # The terms with unknowns must be large enough to make up for a known part that is negative.
+        top = np.flatnonzero(free)[-1] + 1
+        deficit = -values.min(axis=0) - _ROUNDING * sizes @ table
+        sizes = np.where(free, max(1, (deficit / (sizes[:top] @ table[:top])).max()), 1) * sizes
+    if known.shape != (1, 1) or known[0, 0].families[0].name != "power":
+        return sizes @ table
+    return sunken(sizes @ table, abs(values[0]) + sizes[free] @ table[free])
+
+
 def _term_sizes(
-    entries: Sequence[RealPolynomial], degree: int, bounded: bool
+    entries: Sequence[RealPolynomial], degree: int, start: float, stop: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Guess the size of each coefficient: its known part, or else what the known ones beside it suggest.
 
@@ -80,6 +88,12 @@ def _term_sizes(
     fixed = (known > 0) & ~free
     guide = np.flatnonzero(fixed if fixed.any() else known)
     guess = _interpolated(guide, np.log(known[guide]), degree, family.name == "power") if len(guide) else 1
+    bounded = np.isfinite([start, stop]).all()
+    if bounded and family.name == "power" and len(guide) and guide[0] > 2 and free[: guide[0]].all():
+        # An unknown polynomial may cancel the lowest known term, and each of its own is then as large.
+        k, radius = guide[0], abs(family.offset + family.scale * np.array([start, stop])).max()
+        logs = np.log(known[k]) + np.log(radius) * np.arange(k, 0, -1)
+        guess = np.maximum(guess, np.pad(np.exp(logs.clip(max=600)), (0, degree + 1 - k)))
     sizes = np.maximum(known, guess) / norms
     count = np.flatnonzero(known).max(initial=0) + 1 if bounded else degree + 1
     return sizes[:count], free[:count]

@@ -11,6 +11,8 @@ from pysosdt.polynomials.polynomial import Polynomial
 _ROUNDS = 30
 _HALVINGS = 12
 _SEARCHES, _TRIALS = 16, 24
+_SHALLOW = 100  # terms that cancel by no more than this factor make no well
+_DEEPEST = 1e-6  # of the terms: the rounding of a row of this size is still far below any tolerance
 
 
 def require_room(coefficients: int) -> None:
@@ -47,12 +49,28 @@ def wells(p: Polynomial, points: np.ndarray, allowed: Callable[[np.ndarray], np.
         x, values, rows = points[best], values[best], np.arange(len(best))
         for _ in range(_ROUNDS):
             shape = _TRIALS, *x.shape
-            trials = x * np.exp(10 ** random.uniform(-6, -0.3, shape) * random.normal(size=shape))
+            steps = 10 ** random.uniform(-6, -0.3, shape) * random.normal(size=shape)
+            trials = x * np.exp(steps)
+            trials[::3] = x + steps[::3] * abs(x).max(axis=1, keepdims=True)  # a sign may have to change
             found = depth(trials.reshape(-1, x.shape[1])).reshape(_TRIALS, -1)
             k = found.argmin(axis=0)
             better = found[k, rows] < values
             x[better], values[better] = trials[k, rows][better], found[k, rows][better]
     return x[np.isfinite(values)]
+
+
+def around_wells(p: Polynomial, centres: np.ndarray, count: int) -> np.ndarray:
+    """Return `count` points, at all distances, about each centre at which the terms of p cancel."""
+    table = p.table(centres)
+    centres = centres[_SHALLOW * abs(p.coefficients @ table) < abs(p.coefficients) @ abs(table)]
+    random, shape = np.random.default_rng(0), (count, *centres.shape)
+    shares = np.geomspace(_DEEPEST**0.5 / 10, 0.5, count)[:, None, None] * random.normal(size=shape)
+    return np.vstack([centres, *(centres * (1 + shares))])
+
+
+def sunken(terms: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Lower the size of the terms towards that of their sum, so that the floor of a well is resolved."""
+    return np.clip(_SHALLOW * values, _DEEPEST * terms, terms)
 
 
 def weighted_points(

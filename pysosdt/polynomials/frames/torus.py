@@ -69,7 +69,9 @@ def torus_claims(
     n = _degrees([*entries, *cell], 0, degree)
     equations, inequalities = split_equations(cell) if size == 1 else ([], cell)
     group = Group(np.eye(len(n), dtype=int)[None]) if equations else Group.of(n, [*cell, *entries])
-    squares = _Squares(n, group, inequalities, outside_mass(entries, _least_mass(n)))
+    squares = _Squares(
+        n, group, inequalities, outside_mass(entries, _least_mass(entries, inequalities, group.grid(n)))
+    )
     terms, points = list(squares.terms.values()), squares.points
     for k, (D, basis) in enumerate(terms * bool(equations)):
         parts = [
@@ -100,7 +102,10 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     sides = [p for p in (H.real, H.imag) if len(p.exponents)]
     group = Group.of(n, cell, sides)
     homes = [(0, tuple(factors(p, group.matrices).tolist())) for p in sides]
-    squares, unit = _Squares(n, group, cell, outside_mass([H], _least_mass(n))), np.eye(len(sides) + 1)
+    squares, unit = (
+        _Squares(n, group, cell, outside_mass([H], _least_mass([H], cell, group.grid(n)))),
+        np.eye(len(sides) + 1),
+    )
 
     # Rows for the first entry, for the constant corner, and for each border
     rows = [(squares.nodes, np.tile(unit[0], (len(squares.nodes), 1)))]
@@ -119,12 +124,15 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     return Claim(matrix([[bound, *sides], *lower]), frames=[frame])
 
 
-def _least_mass(n: np.ndarray) -> float:
-    """The mass off the region for a filter, whose squares are that much smaller on it, the longer it is.
+def _least_mass(entries: list[Any], cell: list[Any], points: np.ndarray) -> float:
+    """The mass off the region for a filter. Where its known part shows a deep stopband, that needs less.
 
-    The bases lose the digits of its square root.
+    The bases lose the digits of its square root, so it is no smaller than it must be.
     """
-    return 10.0 ** -np.clip(0.8 * n.max(), 12, 16)
+    sizes = np.max([abs(p.substitute(np.eye(1, p.columns[-1] + 1)[0])(*points.T)) for p in entries], axis=0)
+    inside = np.all([np.ones(len(points), bool), *(D(*points.T) >= 0 for D in cell)], axis=0)
+    depth = sizes[inside].max() / sizes.max() if sizes[inside].any() else 1.0
+    return float(np.clip(depth**2 / 100, 1e-16, 1e-12))
 
 
 def _bordered(basis: Basis, border: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -1,0 +1,64 @@
+"""Programs whose terms cancel, or differ by many orders, against closed forms."""
+
+import numpy as np
+import pytest
+
+import pysosdt as ps
+from pysosdt.polynomials import Box
+
+(t,) = ps.indeterminates(1)
+x, y = ps.indeterminates(2)
+
+
+def floor_of(p, on=None, tilt=0):
+    program = ps.Program()
+    level, slope = program.scalar(), program.scalar()
+    program.require(p >= level + slope * tilt, on)
+    program.require(slope == 0)
+    program.maximize(level)
+    return program.solve()
+
+
+def assert_reaches(solution, optimum, rel=1e-4):
+    assert solution.status in ("optimal", "inaccurate")
+    assert solution.objective == pytest.approx(optimum, rel=1e-7 if solution.status == "optimal" else rel)
+
+
+@pytest.mark.parametrize(("centre", "slope"), [(100, 0.01), (1000, 1), (-1000, -1)])
+@pytest.mark.parametrize(
+    ("v", "rest", "on"),
+    [
+        (t, 0, None),
+        (t, 0, ps.Interval(-2000, np.inf)),
+        (t, 0, ps.Interval(-1e6, 1e6)),
+        (x, y**2, None),
+        (x, y**2, Box((-2000, 2000), (-1, 1))),
+    ],
+)
+@pytest.mark.parametrize("tilted", [False, True])
+def test_a_far_and_narrow_well(centre, slope, v, rest, on, tilted):
+    solution = floor_of(v**2 * (v - centre) ** 2 - slope * v + rest, on, v * tilted)
+    assert_reaches(solution, -slope * centre - (slope / centre) ** 2 / 4)
+
+
+def test_a_well_off_the_axes():
+    far, near = (x - 600) ** 2 + (y + 30) ** 2, x**2 + y**2
+    assert_reaches(floor_of(far * near - 5 * near * (1 / (600**2 + 30**2))), -5, rel=1e-3)
+
+
+def test_a_square_with_a_far_zero_is_nonnegative():
+    program = ps.Program()
+    program.require(t**2 * (t - 1000) ** 2 >= 0)
+    assert program.solve().status == "optimal"
+    program.require(t**2 * (t - 1000) ** 2 >= t)
+    assert program.solve().status == "primal_infeasible"
+
+
+@pytest.mark.parametrize("width", [1e-3, 1, 1000])
+def test_chebyshev_on_an_interval_of_any_width(width):
+    program, on = ps.Program(), ps.Interval(0, width)
+    p, error = t**12 + program.polynomial(11), program.scalar()
+    program.require(p <= error, on)
+    program.require(p >= -error, on)
+    program.minimize(error)
+    assert_reaches(program.solve(), 2 * (width / 4) ** 12)
