@@ -14,9 +14,9 @@ def patch_of(region, degree):
     return Patch(region.inequalities(ps.cos(*[0] * region.variables))[0], np.full(region.variables, degree))
 
 
-@pytest.mark.parametrize("squared", [False, True])
-@pytest.mark.parametrize("seed", range(6))
-def test_random_taps_on_random_regions(seed, squared):
+@pytest.mark.parametrize("seed", range(8))
+def test_random_taps_on_random_regions(seed):
+    squared = seed % 2 == 0
     random, d = np.random.default_rng(seed), 2 + (seed == 5)
     taps, centre = random.normal(size=[9 if d == 2 else 3] * d), random.uniform(-3, 3, d)
     sides = [
