@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 # What each extra of pyproject.toml brings.
-REQUIREMENTS = {"cvxpy": "cvxpy>=1.9", "octave": "oct2py>=5.8", "plot": "matplotlib>=3.7"}
+REQUIREMENTS = {"cvxpy": "cvxpy>=1.9", "octave": "oct2py>=5.8", "plot": "matplotlib>=3.8.4"}
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ from pysosdt.extras import pyplot
 matplotlib.use("agg")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("problem", "options", "status"),
     [

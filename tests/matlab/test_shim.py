@@ -140,15 +140,3 @@ def test_the_examples_in_the_help_run(octave, file):
     example = re.search(r"%   Example:\n((?:%    .*\n)+)", file.read_text())[1]
     (warning,) = outputs(octave, f"lastwarn(''); {re.sub('(?m)^%', '', example)} w = ['>', lastwarn()]", "w")
     assert warning == ">"
-
-
-@pytest.mark.parametrize("page", ["sedumi.md", "matlab.md"])
-def test_the_manuals_matlab_examples_run(octave, page):
-    examples = re.findall(r"```matlab\n(.*?)```", (ROOT / "doc" / page).read_text(), re.DOTALL)
-    claims = 0
-    for example in examples:
-        # A line that ends in `% = VALUE` claims that value, to four decimals.
-        code, count = re.subn(r"(?m)^(.*?) +% = (.*)$", r"assert(double(\1), \2, 1e-4);", example)
-        octave.eval(code)
-        claims += count
-    assert claims >= 2

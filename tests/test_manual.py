@@ -1,0 +1,68 @@
+"""The shell and Octave examples of the README and the manual run as printed. Python's are doctests."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pysosdt as ps
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def scripts():
+    """Each block's commands, without those that install or test pysosdt."""
+    for page in PAGES:
+        for number, block in enumerate(blocks(page, "sh"), 1):
+            if script := "".join(re.findall(r"(?m)^(?:pysosdt|octave) .*\n", block)):
+                marks = [pytest.mark.octave] * bool(re.search(r"(?m)^(octave|pysosdt run) ", script))
+                yield pytest.param(page, script, marks=marks, id=f"{page.stem}-{number}")
+
+
+@pytest.mark.parametrize(("page", "script"), list(scripts()))
+def test_the_shell_examples_run(page, script, tmp_path):
+    for folder in ("examples", "examples_m"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "filter.toml").write_text("".join(blocks(page, "toml")))
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        ["sh", "-exc", script],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "matlab")], ids=lambda page: page.stem
+)
+def test_the_octave_examples_run(octave, page):
+    # A line that ends in `% = VALUE` claims that value, to four decimals.
+    code = re.sub(r"(?m)^(.*?) +% = (.*)$", r"assert(double(\1), \2, 1e-4);", "".join(blocks(page, "matlab")))
+    assert "% =" not in code
+    octave.eval(f"clear -variables\n{code}")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_each_python_example_is_a_doctest(page):
+    assert [block for block in blocks(page, "python") if not block.startswith(">>> ")] == []
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "doc/api-python.rst").read_text()
+    assert {*ps.__all__} - {*re.findall(r"(?m)^\.\. auto\w+:: pysosdt\.(\w+)(?:\(\))?$", text)} == set()
