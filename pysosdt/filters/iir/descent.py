@@ -13,7 +13,7 @@ from pysosdt.filters.iir.survey import Survey, survey
 from pysosdt.filters.iir.weights import smooth_weight
 
 ROUGH, FINE = 0.2, 2e-5  # how near to its bound a level must come: on the way, and at the last orders
-FLOOR = 2e-12  # room, as a share of a wall, that rounding fills
+FLOOR = 1e-11  # room, as a share of a wall, that rounding fills
 _CAUTION = 0.3
 _SHRINK = 0.6
 _BROKEN = 0.3  # a breach that makes a ratio useless
@@ -67,6 +67,11 @@ class Descent:
         return (
             self.best.narrowest < FLOOR and self.best.level >= 2 * self._pinch and merit(self.best) < np.inf
         )
+
+    @property
+    def near_floor(self) -> bool:
+        """Whether rounding in the roots can keep the sections from the bound."""
+        return self.best.narrowest < 1e4 * FLOOR
 
     @property
     def closed(self) -> bool:
@@ -157,7 +162,10 @@ class Descent:
         return step
 
     def _offer(self, ratio: Ratio, level: float) -> Survey:
-        found = survey(self.corridor, ratio, level if level < np.inf else self.best.guess, self._rounds)
+        try:
+            found = survey(self.corridor, ratio, level if level < np.inf else self.best.guess, self._rounds)
+        except np.linalg.LinAlgError:  # a polynomial that vanishes altogether has no roots
+            return self.best
         older = self._seen[~np.isin(self._seen, found.landmarks)]
         self._seen = np.r_[found.landmarks, older[: _MEMORY * (sum(self.orders) + 6) + len(found.landmarks)]]
         if merit(found, self.bound) < merit(self.best, self.bound):

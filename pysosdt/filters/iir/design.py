@@ -93,10 +93,9 @@ def _best(mask: Mask, orders: Orders, show: Callable[[str], None]) -> IirDesign:
                 f"no IIR filter of {orders_text(orders)} keeps the limits: {_shortfall(mask, descent)}"
             )
         if not mask.has_objective:
-            return judged(finish(descent, realise, np.inf), orders, 0.0, False)
+            return judged(finish(descent, realise), orders, 0.0, False)
     descent = climb(objective_corridor(mask), free, show, None if descent is None else descent.best.ratio)
-    goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
-    return judged(finish(descent, realise, goal), orders, descent.bound, descent.at_floor)
+    return judged(finish(descent, realise), orders, descent.bound, descent.near_floor)
 
 
 def _silent(mask: Mask, orders: Orders) -> IirDesign:

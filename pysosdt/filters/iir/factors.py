@@ -52,7 +52,7 @@ class Factors:
         p = self.poles[:, None]
         x = 1j * frequencies if self.analog else np.exp(1j * frequencies)
         distances = abs(x - p) / abs(p) if self.analog else abs(x - p) * abs(x - p.conj())
-        return float(np.clip(1e-14 / distances.min(initial=1), *_RESOLUTIONS))
+        return float(np.clip(1e-14 * max(len(p) / 4, 1) / distances.min(initial=1), *_RESOLUTIONS))
 
     def magnitude(self, frequencies: np.ndarray) -> np.ndarray:
         """Return ``|H|`` of the sections, at angles or with `analog` at radians per second."""

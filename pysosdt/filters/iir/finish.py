@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
+import numpy as np
+
 from pysosdt.filters.iir.descent import FINE, Descent, merit
 from pysosdt.filters.iir.survey import Survey
 from pysosdt.filters.result import ACCURACY
@@ -28,8 +30,9 @@ class Measured(Protocol):
 Filter = TypeVar("Filter", bound=Measured)
 
 
-def finish(descent: Descent, realise: Callable[[Survey], Filter], goal: float) -> Filter:
-    """Return the first sound filter whose objective is all but the goal, or else the best of those tried."""
+def finish(descent: Descent, realise: Callable[[Survey], Filter]) -> Filter:
+    """Return the first sound filter whose objective is all but the best, or else the best of those tried."""
+    goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
     tried: list[Filter] = []
     for found in _candidates(descent, lambda: bool(tried[-1].fault)):
         tried.append(realise(found))
@@ -50,21 +53,24 @@ def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]
     inset = next(insets)
     for ceiling in ceilings or [0.0]:
         while True:
-            yield _drawn_in(descent, max(inset * best.least_room, inset**2 / 100, 2e-15), ceiling)
+            yield _drawn_in(descent, best, inset, ceiling)
             if not broke() or inset == _INSETS[-1]:
                 break
             inset = next(insets)
     if ceilings:
         yield best
     # Where the best is too sharp for rounding, one on the way to it may do better.
-    yield from descent.passed[:: -max(len(descent.passed) // 8, 1)]
+    earlier = [found for found in descent.passed if merit(found) < np.inf and descent.at_floor]
+    for found in earlier[:: max(len(earlier) // 4, 1)]:
+        yield _drawn_in(descent, found, _INSETS[1], 0.0)
 
 
-def _drawn_in(descent: Descent, inset: float, ceiling: float) -> Survey:
-    corridor, best = replace(descent.corridor, inset=inset, ceiling=ceiling), descent.best
+def _drawn_in(descent: Descent, best: Survey, share: float, ceiling: float) -> Survey:
+    inset = max(share * best.least_room, share**2 / 100, 2e-15)
+    corridor = replace(descent.corridor, inset=inset, ceiling=ceiling)
     polish = Descent(corridor, best.ratio.orders, best, _POLISHED, descent.show)
     polish.exchange(polish.best, best.guess)
-    if not polish.best.spills and polish.best.breach < FINE:
+    if not polish.best.spills and (polish.best.breach < FINE or descent.at_floor):
         return polish.best
     again = Descent(corridor, best.ratio.orders, polish.best, FINE, descent.show, merit(best) * (1 + FINE))
     again.run()

@@ -131,9 +131,9 @@ def fit_magnitude(
         f"{'Analog' if data.analog else 'Digital'} fit of {orders_text(orders)} to {len(data.values)} points"
     )
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
-        made, bound, at_floor = _best(data, orders, progress)
+        made, bound, near_floor = _best(data, orders, progress)
         size = float((data.weights * data.values).max()) * made.factors.resolution(data.places)
-        doubts, notes = verdict(made.objective, bound, size, at_floor)
+        doubts, notes = verdict(made.objective, bound, size, near_floor)
         doubts += ["rounding has put a pole on the axis"] * bool(made.fault)
         notes += _spike_notes(made)
     fit = MagnitudeFit(
@@ -164,8 +164,7 @@ def _best(data: Data, orders: Orders, progress: ProgressLine) -> tuple[_Measured
             False,
         )
     descent = climb(data.corridor(), orders, progress.show)
-    goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
-    return finish(descent, realise, goal), descent.bound, descent.at_floor
+    return finish(descent, realise), descent.bound, descent.near_floor
 
 
 def _spike_notes(made: _MeasuredFit) -> list[str]:

@@ -84,7 +84,7 @@ class Basis:
         return self._polished(t, c), float(centre)
 
     def _polished(self, t: np.ndarray, c: np.ndarray) -> np.ndarray:
-        """Give each root its own digits by Newton's method. The two of a double root are right only together."""
+        """Give each root its own digits. The two of a double root are right only together, and stay."""
         for _ in range(2):
             inverses, between = (
                 1 / (t[:, None] - self.nodes),

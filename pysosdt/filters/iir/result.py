@@ -108,14 +108,14 @@ class MeasuredFilter:
         return worst if self.factors.is_stable and np.isfinite(self.objective) else np.inf
 
 
-def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -> IirDesign:
+def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool) -> IirDesign:
     """Give a filter its status and notes."""
     mask, measured = made.mask, made.measured
     faults = breach_notes(measured.readings)
     faults += [f"the gaps pass their cap by {made.spike:.1e}"] * bool(made.spike)
     faults += ["rounding has put a pole on the unit circle"] * (not made.factors.is_stable)
     size = made.rounding * max(section.medians[1] for section in mask.sections)
-    doubts, notes = verdict(made.objective, bound, size, at_floor)
+    doubts, notes = verdict(made.objective, bound, size, near_floor)
     shown = (*faults, *doubts, *spike_notes(mask, measured))
     return IirDesign(
         status=Status.inaccurate if faults or doubts else Status.optimal,
@@ -132,7 +132,7 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, at_floor: bool) -
     )
 
 
-def verdict(objective: float, bound: float, rounding: float, at_floor: bool) -> tuple[list[str], list[str]]:
+def verdict(objective: float, bound: float, rounding: float, near_floor: bool) -> tuple[list[str], list[str]]:
     """Return what makes an objective inaccurate, and what only explains it."""
     if abs(objective - bound) <= ACCURACY * objective:
         return [], []
@@ -143,7 +143,7 @@ def verdict(objective: float, bound: float, rounding: float, at_floor: bool) -> 
         return [f"no result within the limits should be below {bound:.6e}, so do not rely on this one"], []
     return [
         note
-        if at_floor
+        if near_floor
         else f"the search stopped early; nothing is better than {bound:.6e}, and this may not be the best"
     ], []
 
