@@ -18,6 +18,17 @@ def column_run(A: sp.csc_array, start: int, stop: int) -> sp.csc_array:
     return part
 
 
+def block_diagonal(parts: list[sp.csc_array]) -> sp.csc_array:
+    """As `scipy.sparse.block_diag`, which is too slow for thousands of parts."""
+    shapes = np.array([part.shape for part in parts])
+    lengths = np.concatenate([np.diff(part.indptr) for part in parts])
+    indices = np.concatenate(
+        [part.indices + top for part, top in zip(parts, starts(shapes[:, 0]), strict=True)]
+    )
+    data = np.concatenate([part.data for part in parts])
+    return sp.csc_array((data, indices, np.append(0, lengths.cumsum())), tuple(shapes.sum(axis=0)))
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """A PSD matrix X of the given order.

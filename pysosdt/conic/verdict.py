@@ -108,7 +108,9 @@ class Referee:
             ranked = sorted([*self.candidates, e], key=lambda e: self._rank(*self._estimated(e)))
             self.candidates = ranked[:_KEPT]
         figures = np.array([error, merit, e.primal_infeasibility, e.dual_infeasibility])
-        self.idle = 0 if (figures < 0.8 * self.records).any() else self.idle + 1
+        # The merit matters only once the error is small, and a certificate only while it is not.
+        matters = np.array([True, error <= self.tol, *[error > _INACCURATE] * 2])
+        self.idle = 0 if (figures < 0.8 * self.records)[matters].any() else self.idle + 1
         self.records = np.fmin(self.records, figures)
         return self._review_ray(
             Status.primal_infeasible, e.primal_infeasibility, e.iterate

@@ -1,10 +1,6 @@
 """What one file may ask of the machine."""
 
-import os
-import sys
-from contextlib import suppress
-from pathlib import Path
-
+from pysosdt.conic.memory import available
 from pysosdt.errors import InputError
 
 MAX_DEPTH = 100  # of cells and structs, in the formats that must be parsed to be skipped
@@ -15,7 +11,7 @@ class Budget:
     """The memory left for one file. Readers reserve from it before they allocate."""
 
     def __init__(self) -> None:
-        self.total = _memory()
+        self.total = available()
         self.used = 0
 
     def reserve_bytes(self, size: int, what: str) -> None:
@@ -44,15 +40,3 @@ def check_depth(depth: int) -> None:
     """Refuse nesting that would exhaust the stack."""
     if depth > MAX_DEPTH:
         raise InputError(f"cells or structs are nested over {MAX_DEPTH} deep; save only A, b, c and K")
-
-
-def _memory() -> int:
-    if sys.platform == "win32":
-        return 2**36  # Windows does not overcommit, so a smaller machine raises MemoryError
-    import resource
-
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limit for limit in limits if limit > 0)

@@ -29,6 +29,7 @@ CASES = {
     "diag": ({"diag": [REAL, 2 * REAL]}, 7, 1),
     "complex diag": ({"diag": [COMPLEX]}, 7, 1),
     "sampled diag": ({"diag": [REAL, REAL, COMPLEX]}, 30, None),
+    "free and slacks": ({"f": 4, "l": 18}, 18, None),
     "free and diag": ({"f": 4, "diag": [REAL, REAL]}, 18, None),
     "free and too few cones": ({"f": 6, "l": 5}, 8, 1),
     "free and sparse": ({"f": 100, "l": 900, "q": [3] * 30}, 600, 0.0005),

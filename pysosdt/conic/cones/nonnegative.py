@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
-from pysosdt.conic.cones.base import Columns, Scaling, Term
+from pysosdt.conic.cones.base import Cliques, Columns, Scaling, Term
 from pysosdt.conic.cones.vector import VectorCone, scale_columns, squared
 
 
@@ -19,6 +20,14 @@ class Nonnegative(VectorCone):
     def start(self) -> Scaling:
         """See `Cone.start`."""
         return _Scaling(self, np.ones(self.degree), np.ones(self.degree))
+
+
+class Slacks(Nonnegative):
+    """Such entries with one row each, so that their Schur term is diagonal."""
+
+    def __init__(self, columns: np.ndarray, A: sp.csc_array) -> None:
+        self.columns, self.A, self.At, self.rows = columns, A, None, A.indices[:, None]
+        self.root_width = self.short_root_width = len(columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,8 @@ class _Scaling(Scaling):
         return self.w * z
 
     def schur(self) -> list[Term]:
+        if isinstance(self.cone, Slacks):
+            return [Cliques(self.cone.rows, np.square(self.w * self.cone.A.data)[:, None, None])]
         return [squared(self.root())]
 
     def root(self) -> Term:

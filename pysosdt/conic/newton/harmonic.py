@@ -17,6 +17,7 @@ from pysosdt.conic.threads import all_cores, over_stack
 from pysosdt.conic.triangular import Triangular
 
 _LEAST_FLOPS = 1e8  # of the plain product, below which the transforms do not repay their set-up
+_LEAST_GROUP = 8  # rows, for a window to be worth a Python call
 _CHUNK = 64  # rows transformed at once, so that they stay in the cache
 
 
@@ -40,7 +41,7 @@ class HarmonicBorder:
     @classmethod
     def find(cls, B: np.ndarray | sp.csc_array, groups: Groups) -> "HarmonicBorder | None":
         """Look at the stack with the most rows."""
-        sizes = [rows.size for rows in groups.stacks]
+        sizes = [rows.size * (rows.shape[1] >= _LEAST_GROUP) for rows in groups.stacks]
         if not isinstance(B, np.ndarray) or max(sizes, default=0) * B.shape[1] ** 2 < _LEAST_FLOPS:
             return None
         stack = int(np.argmax(sizes))

@@ -14,6 +14,7 @@ from collections.abc import Callable
 import numpy as np
 import qdldl
 import scipy.sparse as sp
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from pysosdt.conic.cones.base import Cliques, Term
@@ -138,12 +139,28 @@ class Sparse:
         return True
 
     def _analyse(self, upper: sp.csc_array) -> None:
-        self._pattern, self._keys = upper, _keys(upper)
-        self._solver = qdldl.Solver(upper, upper=True)
-        counts = np.diff(self._solver.factors()[0].indptr).astype(float)
-        if SLOWDOWN * (counts @ counts) > self.budget:
-            self.in_budget = False
+        self.in_budget = not self._fills(upper)
+        if self.in_budget:
+            self._pattern, self._keys = upper, _keys(upper)
+            self._solver = qdldl.Solver(upper, upper=True)
+            counts = np.diff(self._solver.factors()[0].indptr).astype(float)
+            self.in_budget = SLOWDOWN * (counts @ counts) <= self.budget
+        if not self.in_budget:
             raise np.linalg.LinAlgError("the factor would be too dense")
+
+    def _fills(self, upper: sp.csc_array) -> bool:
+        """Whether S has many entries and no narrow band. Learning that from a factorisation takes long."""
+        if upper.indptr[self.m] < 10 * self.m:
+            return False
+        S = upper[: self.m, : self.m]
+        S = sp.csr_array(abs(S + S.T))
+        short = np.flatnonzero(np.diff(S.indptr) < self.m / 4)  # a few long rows go last, and cause no fill
+        if 2 * len(short) < self.m:
+            return True
+        S = S[short][:, short]
+        place = np.argsort(reverse_cuthill_mckee(S, symmetric_mode=True))
+        widths = (place - np.minimum.reduceat(place[S.indices], S.indptr[:-1])).astype(float)
+        return bool(widths @ widths > self.budget / 2)
 
 
 def _keys(matrix: sp.csc_array) -> np.ndarray:

@@ -6,11 +6,12 @@ and the other y_i, with one equation for each entry that is no pivot.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.form import Block, Form, Point, Reduction
+from pysosdt.conic.form import Form, Point, Reduction, block_diagonal
 from pysosdt.conic.newton.groups import Groups
 from pysosdt.conic.newton.ladder import grouped_flops
 
@@ -21,7 +22,9 @@ def dualise(form: Form) -> Reduction:
     """Take the other side if its Newton system costs less than half."""
     if not form.blocks or any(block.C is not None for block in form.blocks) or not _promising(form):
         return Reduction(form)
-    U = sp.block_diag([sp.eye_array(form.block_starts[0]), *map(_coordinates, form.blocks)], format="csc")
+    coordinates = cache(_coordinates)
+    blocks = [coordinates(block.order, block.hermitian) for block in form.blocks]
+    U = block_diagonal([sp.eye_array(form.block_starts[0], format="csc"), *blocks])
     A, c, m = sp.csc_array(form.A @ U), form.c @ U, len(form.b)
 
     # Where a y_i has several entries to itself, the last is in a block if any is.
@@ -58,24 +61,25 @@ def dualise(form: Form) -> Reduction:
 
 
 def _promising(form: Form) -> bool:
-    """A quick count: whether the blocks hold many pivots, and none has more other entries than A has rows."""
+    """A quick count: whether some blocks are mostly pivots, and none has more other entries than A has rows."""
     A, first = form.A, form.block_starts[0]
     alone = first + np.flatnonzero(np.diff(A.indptr[first:]) == 1)
     _, index = np.unique(A.indices[A.indptr[alone]], return_index=True)
     owners = np.searchsorted(form.block_starts, alone[index], side="right") - 1
     entries = np.array([k.order**2 if k.hermitian else k.order * (k.order + 1) // 2 for k in form.blocks])
-    left = entries - np.bincount(owners, minlength=len(entries))
-    return len(index) >= max(_LEAST_PIVOTS, len(form.b) / 10) and left.max() < len(form.b)
+    pivots = np.bincount(owners, minlength=len(entries))
+    enough = pivots[2 * pivots > entries].sum() >= max(_LEAST_PIVOTS, len(form.b) / 10)
+    return enough and (entries - pivots).max() < len(form.b)
 
 
-def _coordinates(block: Block) -> sp.csc_array:
+def _coordinates(n: int, hermitian: bool) -> sp.csc_array:
     """An orthonormal basis of the Hermitian matrices, on the block's columns."""
-    n, (i, j) = block.order, np.triu_indices(block.order)
+    i, j = np.triu_indices(n)
     parts, weights = [], np.where(i == j, 0.5, 0.5**0.5)
-    for part, sign in enumerate((1, -1) if block.hermitian else (1,)):
-        places = (1 + block.hermitian) * np.concatenate([i * n + j, j * n + i]) + part
+    for part, sign in enumerate((1, -1) if hermitian else (1,)):
+        places = (1 + hermitian) * np.concatenate([i * n + j, j * n + i]) + part
         data = np.concatenate([weights, sign * weights]), (places, np.tile(np.arange(len(i)), 2))
-        parts.append(sp.csc_array(data, (block.width, len(i)))[:, (i < j) | (sign > 0)])
+        parts.append(sp.csc_array(data, ((1 + hermitian) * n * n, len(i)))[:, (i < j) | (sign > 0)])
     return sp.hstack(parts, format="csc")
 
 

@@ -4,12 +4,14 @@ Then the mean of a solution X and its mirror image is one too, and has the form 
 the columns of P and N are the even and the odd vectors. Toeplitz data become a Gram pair.
 """
 
+import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.form import Block, Form, Point, Reduction
+from pysosdt.conic.form import Block, Form, Point, Reduction, block_diagonal
 from pysosdt.conic.structure.terms import probes
 
 _LEAST_ORDER = 16
@@ -23,14 +25,12 @@ def split_mirrored(form: Form) -> Reduction:
     ]
     if not any(mirrored):
         return Reduction(form)
-    parts, blocks = [sp.eye_array(form.block_starts[0])], []
+    substitution = cache(_substitution)
+    parts, blocks = [substitution(form.block_starts[0], False)], []
     for block, split in zip(form.blocks, mirrored, strict=True):
-        halves = _halves(block.order) if split else []
-        parts.append(
-            sp.hstack([sp.kron(Q, Q, "coo") for Q in halves]) if split else sp.eye_array(block.width)
-        )
-        blocks += [Block(Q.shape[1]) for Q in halves] or [block]
-    T = sp.block_diag(parts, format="csc")
+        parts.append(substitution(block.width, split))
+        blocks += [Block((block.order + 1) // 2), Block(block.order // 2)] if split else [block]
+    T = block_diagonal(parts)
     A = sp.csc_array(form.A @ T)
     A.sort_indices()
     return Reduction(
@@ -50,7 +50,10 @@ def _is_mirrored(form: Form, start: int, width: int) -> bool:
     )
 
 
-def _halves(n: int) -> list[sp.csc_array]:
-    """P and N, from the centre outwards. They take complex exponentials to cosines and sines."""
-    eye = sp.eye_array(n, format="csc")
-    return [((eye + eye[::-1]) / 2)[:, n // 2 :], ((eye - eye[::-1]) / 2)[:, (n + 1) // 2 :]]
+def _substitution(width: int, split: bool) -> sp.csc_array:
+    """From Y and Z to X. P and N run from the centre outwards, and take exponentials to cosines and sines."""
+    if not split:
+        return sp.eye_array(width, format="csc")
+    eye = sp.eye_array(n := math.isqrt(width), format="csc")
+    halves = ((eye + eye[::-1]) / 2)[:, n // 2 :], ((eye - eye[::-1]) / 2)[:, (n + 1) // 2 :]
+    return sp.hstack([sp.kron(Q, Q, "csc") for Q in halves], format="csc")

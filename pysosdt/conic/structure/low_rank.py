@@ -7,10 +7,13 @@ from pysosdt.conic.structure.terms import ROUNDING, BlockData, Terms, probes
 
 _SAMPLE = 9  # rows that tell which rank to expect
 _HIGHEST = 24
+_LEAST_ENTRIES = 9  # in a row, on average; sparser ones are as quick entry by entry
 
 
 def low_rank_terms(data: BlockData) -> Terms | None:
     """Factor the rows of low rank from their products with a few vectors. None if most have a high one."""
+    if data.A.nnz < _LEAST_ENTRIES * data.count:
+        return None
     n, spread = data.n, np.linspace(0, data.count - 1, _SAMPLE).astype(int)
     highest = min(_HIGHEST, n // 4)
     sizes = np.linalg.svd(BlockData(data.A[spread], n).times(probes(n, highest + 1)), compute_uv=False)
