@@ -155,7 +155,9 @@ def disguised(problem, rng, change):
     scales = rng.choice([-1, 1], len(rows)) * 10 ** rng.uniform(-2, 2, len(rows))
     A = sp.csc_array(sp.diags_array(scales) @ problem.A[rows][:, columns])
     A.data[rng.integers(A.nnz)] *= 1 + change
-    return ps.Problem(A, scales * problem.b[rows], problem.c[columns], {"f": K.f, "s": np.array(K.s)[order]})
+    # A cost on the traces, or huge Gram matrices could turn the change into a different optimum.
+    c = problem.c + 1e-5 * np.concatenate([np.zeros(K.f), *(np.eye(n).ravel() for n in K.s)])
+    return ps.Problem(A, scales * problem.b[rows], c[columns], {"f": K.f, "s": np.array(K.s)[order]})
 
 
 @SEEDED
