@@ -67,7 +67,8 @@ MASKS = {
 @pytest.mark.parametrize("name", MASKS)
 def test_against_a_linear_program_on_a_grid(name):
     shape, mask = MASKS[name]
-    design, least = optimal(shape, mask, gaps="free"), grid_optimum(shape, mask, count=151 if name == "one-sided" else 51)
+    count = 151 if name == "one-sided" else 51  # its boxes are small
+    design, least = optimal(shape, mask, gaps="free"), grid_optimum(shape, mask, count)
     assert design.taps.shape == shape
     assert least <= design.objective <= 1.05 * least
 
