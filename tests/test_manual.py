@@ -1,15 +1,19 @@
 """The shell and Octave examples of the README and the manual run as printed. Python's are doctests."""
 
+import builtins
+import doctest
 import os
 import re
 import shutil
 import subprocess
+import symtable
 import sys
 from pathlib import Path
 
 import pytest
 
 import pysosdt as ps
+from pysosdt import matlab, polynomials, transforms
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
@@ -66,3 +70,13 @@ def test_each_python_example_is_a_doctest(page):
 def test_the_reference_has_every_public_name():
     text = (ROOT / "doc/api-python.rst").read_text()
     assert {*ps.__all__} - {*re.findall(r"(?m)^\.\. auto\w+:: pysosdt\.(\w+)(?:\(\))?$", text)} == set()
+
+
+@pytest.mark.parametrize("module", [ps, polynomials, transforms, matlab], ids=lambda module: module.__name__)
+def test_the_examples_in_docstrings_import_what_they_use(module):
+    """As doctests they also see the names of their own module, which a reader does not."""
+    for name in module.__all__:
+        examples = doctest.DocTestParser().get_examples(getattr(module, name).__doc__)
+        source = "".join(example.source for example in examples)
+        symbols = symtable.symtable(source, name, "exec").get_symbols()
+        assert {symbol.get_name() for symbol in symbols if not symbol.is_local()} <= {*dir(builtins)}, name

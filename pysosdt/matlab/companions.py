@@ -20,6 +20,7 @@ def sedumi_version() -> str:
 
     Examples
     --------
+    >>> from pysosdt.matlab import sedumi_version
     >>> sedumi_version()
     '1.3.7'
     """
@@ -35,6 +36,7 @@ def eigK(x: Any, K: Any) -> np.ndarray:
 
     Examples
     --------
+    >>> from pysosdt.matlab import eigK
     >>> eigK([5, 2, 1, 1, 2], {"l": 1, "s": [2]})
     array([5., 1., 3.])
     """
@@ -47,6 +49,7 @@ def eyeK(K: Any) -> np.ndarray:
 
     Examples
     --------
+    >>> from pysosdt.matlab import eyeK
     >>> eyeK({"f": 1, "l": 1, "s": [2]})
     array([0., 1., 1., 0., 0., 1.])
     """
@@ -68,6 +71,7 @@ def cellK(x: Any, K: Any) -> Struct:
 
     Examples
     --------
+    >>> from pysosdt.matlab import cellK
     >>> cellK([5, 2, 1, 1, 2], {"l": 1, "s": [2]}).s
     [array([[2., 1.],
            [1., 2.]])]
@@ -101,6 +105,7 @@ def mat(x: Any, n: int | None = None) -> np.ndarray:
 
     Examples
     --------
+    >>> from pysosdt.matlab import mat
     >>> mat([1, 2, 3, 4])
     array([[1, 3],
            [2, 4]])
@@ -118,6 +123,7 @@ def vec(X: Any) -> np.ndarray:
 
     Examples
     --------
+    >>> from pysosdt.matlab import vec
     >>> vec([[1, 3], [2, 4]])
     array([1, 2, 3, 4])
     """
@@ -129,6 +135,7 @@ def blk2vec(X: Any, sizes: Any) -> np.ndarray:
 
     Examples
     --------
+    >>> from pysosdt.matlab import blk2vec
     >>> blk2vec([[1, 0, 0], [0, 2, 4], [0, 3, 5]], [1, 2])
     array([1., 2., 3., 4., 5.])
     """
@@ -149,6 +156,7 @@ def fromsdpa(file: str | PathLike[str]) -> tuple[sp.csc_array, np.ndarray, np.nd
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pysosdt.matlab import fromsdpa
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "small.dat-s")
     ...     _ = path.write_text("1\n1\n2\n1.0\n0 1 1 2 1.0\n1 1 1 1 1.0\n1 1 2 2 1.0\n")

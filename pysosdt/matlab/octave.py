@@ -71,6 +71,7 @@ def run_script(path: str | os.PathLike[str]) -> int:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pysosdt.matlab import run_script
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     script = pathlib.Path(folder, "example.m")
     ...     _ = script.write_text("disp(sedumi_version())")

@@ -38,6 +38,7 @@ def feasreal(
 
     Examples
     --------
+    >>> from pysosdt.matlab import feasreal
     >>> At, b, c, K = feasreal(3, 2, [3], [], [2], rng=0)
     Random problem with 3 equations, density 0.1 and K(l=2, q=(3,), s=(2,))
     >>> At.shape
@@ -85,6 +86,7 @@ def feascpx(
 
     Examples
     --------
+    >>> from pysosdt.matlab import feascpx
     >>> At, b, c, K = feascpx(3, 2, [3], [], [2], rng=0)
     Random problem with 3 equations, density 0.1 and K(l=2, q=(3,), s=(2,))
     >>> At.dtype

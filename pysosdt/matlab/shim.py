@@ -25,6 +25,7 @@ def shim_path() -> Path:
 
     Examples
     --------
+    >>> from pysosdt.matlab import shim_path
     >>> (shim_path() / "sedumi.m").is_file()
     True
     """
@@ -50,6 +51,7 @@ def install_shim(folder: str | os.PathLike[str]) -> Path:
     Examples
     --------
     >>> import tempfile
+    >>> from pysosdt.matlab import install_shim
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     (install_shim(folder) / "sedumi.m").is_file()
     True

@@ -24,6 +24,7 @@ class Affine(Expression):
 
     Examples
     --------
+    >>> import numpy as np
     >>> import pysosdt as ps
     >>> h = ps.Program().vector(5)
     >>> (np.ones((2, 3)) @ h[::2] + 1).shape
@@ -230,6 +231,7 @@ def concatenate(parts: Iterable[Any]) -> Any:
     Examples
     --------
     >>> import pysosdt as ps
+    >>> from pysosdt.polynomials import concatenate
     >>> h = ps.Program().vector(2)
     >>> concatenate([h[::-1], 0.5, h]).shape
     (5,)

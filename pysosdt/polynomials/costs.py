@@ -93,7 +93,9 @@ def sum_squares(vector: Any) -> Cost:
 
     Examples
     --------
+    >>> import numpy as np
     >>> import pysosdt as ps
+    >>> from pysosdt.polynomials import sum_squares
     >>> program = ps.Program()
     >>> t = program.scalar()
     >>> program.minimize(sum_squares(t - np.array([1, 2, 6])))
@@ -109,6 +111,7 @@ def norm(vector: Any) -> Cost:
     Examples
     --------
     >>> import pysosdt as ps
+    >>> from pysosdt.polynomials import norm
     >>> program = ps.Program()
     >>> v = program.vector(2)
     >>> ball = program.require(norm(v) <= 1)
@@ -131,7 +134,9 @@ def energy(f: Any, on: Region, weight: float | Callable[[np.ndarray], Any] = 1) 
 
     Examples
     --------
+    >>> import numpy as np
     >>> import pysosdt as ps
+    >>> from pysosdt.polynomials import energy
     >>> program = ps.Program()
     >>> line = program.polynomial(1)
     >>> program.minimize(energy(line - np.exp, ps.Interval(0, 1)))

@@ -26,6 +26,8 @@ class Curve(Expression):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import cos
     >>> curve = cos(1) * np.exp
     >>> round(float(curve.integral(0, np.pi)), 6)
     -12.070346
@@ -180,6 +182,8 @@ def combination(basis: Callable[[np.ndarray], Any], coefficients: Any, degree: i
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt.polynomials import combination
     >>> curve = combination(lambda w: np.cos(w)[:, None] ** [0, 1, 2], [1, 0, 2], degree=2)
     >>> float(curve(0))
     3.0

@@ -36,6 +36,7 @@ def half_line_factor(f: Any) -> np.ndarray:
     --------
     The Butterworth polynomial of order 3:
 
+    >>> from pysosdt.polynomials import half_line_factor
     >>> half_line_factor([1, 0, 0, 1]).round(12)
     array([1., 2., 2., 1.])
     """

@@ -137,6 +137,7 @@ def matrix(rows: Any) -> PolynomialMatrix:
     Examples
     --------
     >>> import pysosdt as ps
+    >>> from pysosdt.polynomials import matrix
     >>> program = ps.Program()
     >>> t = program.scalar()
     >>> constraint = program.require(matrix([[2, ps.cos(1)], [ps.cos(1), 2]]) >> t)

@@ -23,6 +23,7 @@ class RealPolynomial(Polynomial):
 
     Examples
     --------
+    >>> from pysosdt import indeterminates
     >>> x, y = indeterminates(2)
     >>> p = (x - 2 * y) ** 2
     >>> p
@@ -141,6 +142,7 @@ def indeterminates(count: int) -> tuple[RealPolynomial, ...]:
 
     Examples
     --------
+    >>> from pysosdt import indeterminates
     >>> x, y = indeterminates(2)
     >>> float((x**2 + 3 * y)(2, 1))
     7.0
@@ -159,6 +161,8 @@ def as_polynomial(p: Any, name: str = "p") -> Polynomial:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt.polynomials import as_polynomial
     >>> as_polynomial(np.polynomial.Chebyshev([1, 0, 2]))
     1 + 2 chebyshev2(x)
     """

@@ -49,6 +49,7 @@ class Region:
 
     Examples
     --------
+    >>> from pysosdt import indeterminates
     >>> x, y = indeterminates(2)
     >>> ring = (x**2 + y**2 <= 4) & ~(x**2 + y**2 <= 1)
     >>> ring.contains([0, 1.5, 3], 0)
@@ -167,6 +168,8 @@ class Interval(Region):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import Interval
     >>> (Interval(0, 2) & Interval(1, np.inf) | Interval(3, 3)).intervals()
     [(1.0, 2.0), (3.0, 3.0)]
     """
@@ -181,6 +184,8 @@ class Box(Region):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import Box
     >>> bool(Box((-2, 2), (0, np.inf)).contains(1, 5))
     True
     """

@@ -16,6 +16,8 @@ def cos(*frequency: float) -> TrigPolynomial:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import cos, sin
     >>> p = cos(1, 0) + 0.5 * sin(2, 1)
     >>> p
     0.5 sin(2 w1 + w2) + cos(w1)
@@ -30,6 +32,7 @@ def sin(*frequency: float) -> TrigPolynomial:
 
     Examples
     --------
+    >>> from pysosdt import sin
     >>> sin(1) ** 2
     0.5 - 0.5 cos(2 w)
     """
@@ -46,6 +49,7 @@ def trigonometric(frequencies: Any, cos: Any = None, sin: Any = None) -> TrigPol
 
     Examples
     --------
+    >>> from pysosdt.polynomials import trigonometric
     >>> trigonometric([0, 3], cos=[1, 2], sin=[0, 4])
     4 sin(3 w) + 1 + 2 cos(3 w)
     """
@@ -69,6 +73,7 @@ def cosine_series(coefficients: Any, first: Any = 0) -> TrigPolynomial:
 
     Examples
     --------
+    >>> from pysosdt.polynomials import cosine_series
     >>> cosine_series([1, 2], first=0.5)
     cos(0.5 w) + 2 cos(1.5 w)
     """
@@ -80,6 +85,7 @@ def sine_series(coefficients: Any, first: Any = 1) -> TrigPolynomial:
 
     Examples
     --------
+    >>> from pysosdt.polynomials import sine_series
     >>> sine_series([1, 2])
     2 sin(2 w) + sin(w)
     """
@@ -96,6 +102,7 @@ def exponential_series(coefficients: Any, first: Any = 0) -> TrigPolynomial:
 
     Examples
     --------
+    >>> from pysosdt.polynomials import exponential_series
     >>> exponential_series([1, 2, 1], first=-1)
     2 + 2 cos(w)
     """

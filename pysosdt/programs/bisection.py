@@ -67,6 +67,7 @@ def bisect(
     Examples
     --------
     >>> import pysosdt as ps
+    >>> from pysosdt import bisect
     >>> def build(a):
     ...     program = ps.Program()
     ...     program.require(1 + a * ps.cos(1) + program.scalar() * ps.cos(2) >= 0)

@@ -25,6 +25,7 @@ class GramForm:
 
     Examples
     --------
+    >>> from pysosdt.transforms import gram_pair
     >>> form = gram_pair(2)
     >>> form.exponents.ravel(), form.sizes
     (array([0, 1, 2]), (2, 1))
@@ -74,6 +75,7 @@ def gram_pair(degree: Any, weight: Any = None) -> GramForm:
 
     Examples
     --------
+    >>> from pysosdt.transforms import gram_pair
     >>> gram_pair((2, 2)).sizes, gram_pair((3, 3)).sizes
     ((5, 4), (8, 8))
     """
@@ -106,6 +108,7 @@ def trace_form(degree: Any, weight: Any = None) -> GramForm:
 
     Examples
     --------
+    >>> from pysosdt.transforms import trace_form
     >>> trace_form(2).matrices(1)[0].toarray()
     array([[0., 1., 0.],
            [0., 0., 1.],

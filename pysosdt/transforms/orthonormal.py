@@ -32,6 +32,8 @@ class OrthonormalBasis:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt.transforms import OrthonormalBasis
     >>> basis = OrthonormalBasis(np.linspace(100, 101, 200), 40)
     >>> np.allclose(basis.matrix.T @ basis.matrix, np.eye(41))
     True

@@ -64,6 +64,7 @@ class DFT(Transform):
 
     Examples
     --------
+    >>> from pysosdt.transforms import DFT
     >>> DFT(1, samples=4).forward([3, 1j])
     array([3., 5., 3., 1.])
     """
@@ -90,6 +91,7 @@ class DCT(Transform):
 
     Examples
     --------
+    >>> from pysosdt.transforms import DCT
     >>> DCT(2).forward([1, 1, 1])
     array([3., 0., 1.])
     """
@@ -120,6 +122,7 @@ class DST(Transform):
 
     Examples
     --------
+    >>> from pysosdt.transforms import DST
     >>> DST(1, samples=3).forward([2]).round(6)
     array([1.414214, 2.      , 1.414214])
     """

@@ -42,6 +42,7 @@ class DPT(Transform):
 
     Examples
     --------
+    >>> from pysosdt.transforms import DPT
     >>> transform = DPT(2, "legendre")
     >>> transform.inverse(3 * transform.nodes**2).round(12) + 0
     array([1., 0., 2.])

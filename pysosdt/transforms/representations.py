@@ -26,6 +26,7 @@ class Representation:
 
     Examples
     --------
+    >>> from pysosdt.transforms import nonnegative_cosine
     >>> form = nonnegative_cosine(1)
     >>> form.coefficients([[[2]], [[0]]])  # 2 cos(w / 2)² = 1 + cos(w)
     array([1., 1.])
@@ -61,6 +62,7 @@ def nonnegative_trigonometric(
 
     Examples
     --------
+    >>> from pysosdt.transforms import nonnegative_trigonometric
     >>> [C.shape for C in nonnegative_trigonometric(3, 0, 1).C]
     [(7, 4), (7, 3)]
     """
@@ -89,6 +91,8 @@ def nonnegative_cosine(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt.transforms import nonnegative_cosine
     >>> [C.shape for C in nonnegative_cosine(50, 0.22 * np.pi, np.pi).C]
     [(51, 26), (51, 25)]
     """
@@ -126,6 +130,7 @@ def nonnegative_real(
 
     Examples
     --------
+    >>> from pysosdt.transforms import nonnegative_real
     >>> [C.shape for C in nonnegative_real(60, "laguerre", start=0).C]
     [(61, 31), (61, 30)]
     """

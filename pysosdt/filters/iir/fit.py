@@ -120,6 +120,7 @@ def fit_magnitude(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import pysosdt as ps
     >>> w = np.linspace(0, 5, 20)
     >>> fit = ps.fit_magnitude(w, abs(2 / ((1j * w) ** 2 + 0.5j * w + 4)) ** 2, (0, 2))

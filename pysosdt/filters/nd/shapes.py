@@ -30,6 +30,8 @@ def circular_region(radius: float, *, dimensions: int = 2, fs: float = 2) -> Reg
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import circular_region
     >>> circular_region(0.5).contains(np.pi * np.array([0.29, 0.31]), np.pi * 0.4)
     array([ True, False])
     """
@@ -51,6 +53,7 @@ def rectangular_region(*edges: float, fs: float = 2) -> Region:
 
     Examples
     --------
+    >>> from pysosdt import rectangular_region
     >>> rectangular_region(0.5, 1)
     (cos(w1) >= 0)
     """
@@ -74,6 +77,8 @@ def diamond_region(edge: float, *, fs: float = 2) -> Region:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import diamond_region
     >>> diamond_region(0.5).contains(np.pi * np.array([0.19, 0.21]), np.pi * 0.3)
     array([ True, False])
     """
@@ -95,6 +100,8 @@ def fan_region(start: float, stop: float, *, fs: float = 2) -> Region:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from pysosdt import fan_region
     >>> passband, stopband = fan_region(-0.1, 0.9), ~fan_region(0.1, 1.1)
     >>> passband.contains(np.pi * 0.5, np.pi * np.array([0.39, 0.41]))
     array([ True, False])
