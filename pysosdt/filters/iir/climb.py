@@ -1,6 +1,7 @@
 """Raise the orders in steps, as each optimum shows where the next one has its poles."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,17 +47,26 @@ def climb(
         )
         found, last, rate = descent.best, max(rung), float(np.clip(gain, 0, 3))
         seeds.append(found)
+    _other_ways(descent, seeds)
+    return descent
+
+
+def _other_ways(descent: Descent, seeds: list[Survey]) -> None:
+    """Try other starts for as long as a descent falls short of its bound."""
+    corridor, orders, show, enough = descent.corridor, descent.orders, descent.show, descent.enough
     for spare in (1, 2):
         lower = orders[0] - spare, orders[1] - spare
         usable = [s for s in seeds if min(np.subtract(lower, s.ratio.orders)) >= 0]
         if usable and not descent.closed:
             _use_lower(descent, lower, usable[-1])
-    if not descent.closed:  # the lower orders may have led the wrong way
-        afresh = Descent(corridor, orders, seeds[0], FINE, show, enough)
+    # The lower orders may have led the wrong way, and so may the hubs: poles without zeros cannot gather.
+    for hubs in (np.array([-1 + 0j]), corridor.hubs):
+        if descent.closed:
+            break
+        afresh = Descent(replace(corridor, hubs=hubs), orders, seeds[0], FINE, show, enough)
         afresh.run()
         descent.bound = max(descent.bound, afresh.bound)
         descent.best = min(descent.best, afresh.best, key=merit)
-    return descent
 
 
 def _use_lower(descent: Descent, orders: Orders, seed: Survey) -> None:

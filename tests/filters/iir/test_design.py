@@ -105,7 +105,7 @@ def test_masks_of_each_kind(name):
     confirm(ps.design_iir(order, bands), bands)
 
 
-@pytest.mark.parametrize("seed", [*range(6), 62, 64, 96, 173, 191, 276])
+@pytest.mark.parametrize("seed", [*range(6), 62, 64, 96, 173, 191, 276, 2065])
 def test_random_masks(seed):
     assert verdict(seed) in ("optimal", "infeasible")
 
