@@ -3,6 +3,9 @@
 import sys
 from pathlib import Path
 
+from pygments.lexers.matlab import OctaveLexer
+from sphinx.highlighting import lexers
+
 import pysosdt
 
 sys.path.append(str(Path(__file__).parent / "_ext"))
@@ -13,6 +16,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "matla
 
 myst_heading_anchors = 3
 highlight_language = "none"
+lexers["matlab"] = OctaveLexer()  # MATLAB's takes a comment after a bare name for arguments
+smartquotes = False  # a quote is often a transpose
 default_role = "literal"
 
 # Methods that the layers of pysosdt offer each other, and not their users.

@@ -1,7 +1,7 @@
 function region = circular_region(varargin)
 %CIRCULAR_REGION  The frequencies within a radius of zero.
 %   REGION = PYSOSDT.CIRCULAR_REGION(RADIUS) is a disc. Its edge is exact on the axes
-%   and the diagonals, and within 1% elsewhere up to 0.95 times the Nyquist frequency.
+%   and the diagonals, and within 1% elsewhere up to 0.9 times the Nyquist frequency.
 %
 %   PYSOSDT.CIRCULAR_REGION(RADIUS, 'dimensions', 3) is a ball.
 %
