@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pysosdt as ps
-from pysosdt.polynomials import Box
+from pysosdt.polynomials import Box, energy
 
 (t,) = ps.indeterminates(1)
 x, y = ps.indeterminates(2)
@@ -62,3 +62,40 @@ def test_chebyshev_on_an_interval_of_any_width(width):
     program.require(p >= -error, on)
     program.minimize(error)
     assert_reaches(program.solve(), 2 * (width / 4) ** 12)
+
+
+def christoffel(degree, start, stop):
+    """The least integral of a nonnegative polynomial that is 1 in the middle: a weight of Gauss's rule."""
+    program = ps.Program()
+    p = program.polynomial(degree)
+    program.require(p >= 0, ps.Interval(start, stop))
+    program.require(p((start + stop) / 2) == 1)
+    program.minimize(p.integral(start, stop))
+    weights = np.polynomial.legendre.leggauss(degree // 2 + 1)[1]
+    return program.solve(), weights[degree // 4] * (stop - start) / 2
+
+
+@pytest.mark.parametrize("case", [(28, -1, 1), (12, 0, 1), (16, 0, 1000)])
+def test_nearly_dependent_powers(case):
+    assert_reaches(*christoffel(*case))
+
+
+@pytest.mark.parametrize(("degree", "start"), [(20, 0), (14, 10)])
+def test_powers_that_rounding_hides_are_not_called_optimal(degree, start):
+    def fitted(**basis):
+        program, on = ps.Program(), ps.Interval(start, start + 1)
+        error = program.polynomial(degree, **basis) - (lambda w: abs(w - start - 0.6))
+        program.minimize(energy(error, on))
+        return program.solve()
+
+    powers, sound = fitted(), fitted(basis="chebyshev", domain=(start, start + 1))
+    assert (powers.status, sound.status) == ("inaccurate", "optimal")
+    assert powers.bound <= sound.objective < powers.objective
+
+
+def test_unknowns_that_are_truly_dependent_do_no_harm():
+    program = ps.Program()
+    p = program.polynomial(3) + program.polynomial(2)
+    program.minimize(energy(t**4 - p, ps.Interval(-1, 1)))
+    solution = program.solve()
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(128 / 11025))

@@ -174,10 +174,20 @@ class Search:
         binds = found.measured.gap_peak[0] > 0.9 * height
         self.at_ceiling = binds and height == corridors.ceiling(self.spec, start.level)
         if level > 1.1 * self.floor:
-            value = min(posed.objective(solution.bound), posed.exact_below)
-            doubt = self._doubt(posed, solution, found) + self._noise(found.x, level) * (1 + energy)
-            self.bounds.append(_Bound(float(value * (1 - doubt)), height if binds else np.inf))
+            self._record(posed, solution, found, level, height if binds else np.inf)
         return found, level
+
+    def _record(self, posed: Posed, solution: Any, found: Candidate, level: float, height: float) -> None:
+        """Keep the bound of a round, in which the gaps may have been held down to this height."""
+        energy, measured = self.spec.mask.norm == "energy", found.measured
+        value = float(min(posed.objective(solution.bound), posed.exact_below))
+        doubt = self._doubt(posed, solution, found) + self._noise(found.x, level) * (1 + energy)
+        self.bounds.append(_Bound(value * (1 - doubt), height))
+        if energy and measured.gap_peak[0] < height < measured.cap < np.inf:
+            # The multiplier of the cap is at most the duality gap over the slack that the cap leaves.
+            rise = (measured.cap - height) / (height - measured.gap_peak[0])
+            doubt += 2 * rise * abs(1 - solution.bound / solution.objective)
+            self.bounds.append(_Bound(value * (1 - doubt), measured.cap))
 
     def _doubt(self, posed: Posed, solution: Any, found: Candidate) -> float:
         """The share by which the program's bound may pass that of the design."""

@@ -1,6 +1,7 @@
 """Lay the rows out as a conic problem, and read its solution back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,6 +9,7 @@ import scipy.sparse as sp
 from pysosdt.conic import Problem, Solution
 from pysosdt.conic.problem import adopted
 from pysosdt.errors import InputError
+from pysosdt.programs.compiler.dependence import Dependence
 from pysosdt.programs.compiler.lowering import Lowering
 from pysosdt.programs.compiler.rows import Rows
 from pysosdt.programs.compiler.scaling import magnitudes
@@ -30,11 +32,16 @@ class Assembly:
 
     The unknowns are ``origin + step``. With `normalise`, the scales, steps and cost are multiplied so
     that the largest entries of b, c and each free column are about 1. The cost is then
-    ``unit * c'x + constant``.
+    ``unit * c'x + constant``. With `whiten`, nearly dependent free columns become orthogonal ones.
     """
 
     def __init__(
-        self, lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, normalise: bool
+        self,
+        lowering: Lowering,
+        scales: list[np.ndarray],
+        origin: np.ndarray,
+        normalise: bool,
+        whiten: bool = False,
     ) -> None:
         pairs = sorted(zip(lowering.rows, scales, strict=True), key=lambda pair: _ORDER.index(pair[0].cone))
         self.rows, self.scales = [rows for rows, _ in pairs], [scale for _, scale in pairs]
@@ -49,10 +56,19 @@ class Assembly:
         self.magnitudes = _joined([rows.rounding_sizes() for rows in self.rows]) / self.divisors
         A, self.steps = self._matrix(normalise)
         self.constant, cost = float(cost @ origin), cost[1:] * self.steps
+        self._plain = A, cost
+        self.basis = self._dependence.orthogonalising() if whiten else None
+        if self.basis is not None:
+            free = sp.csc_array(A[:, : self.count] @ self.basis)
+            A, cost = sp.hstack([free, A[:, self.count :]], format="csc"), cost @ self.basis
         self.has_cost = bool(cost.any())
         self.unit = float(abs(cost).max()) if normalise and self.has_cost else 1.0
         c = np.pad(cost / self.unit, (0, A.shape[1] - self.count))
         self.problem = (adopted if normalise else Problem)(A, b, c, self._cones())
+
+    @cached_property
+    def _dependence(self) -> Dependence:
+        return Dependence(self._plain[0][:, : self.count])
 
     def _matrix(self, normalise: bool) -> tuple[sp.csc_array, np.ndarray]:
         """Return A, and how far the unknowns move when the free variables move by 1."""
@@ -111,7 +127,21 @@ class Assembly:
 
     def values(self, solution: Solution) -> np.ndarray:
         """Return ``(1, unknowns)``."""
-        return self.origin + np.r_[0, self.steps * solution.x[: self.count].real]
+        x = solution.x[: self.count].real
+        return self.origin + np.r_[0, self.steps * (x if self.basis is None else self.basis @ x)]
+
+    def rounding(self, solution: Solution) -> float:
+        """Return the size, in the units of c'x, to which rounding errors in the optimum are relative."""
+        y = abs(solution.y.real)
+        if self.basis is None:
+            return float(y @ self.magnitudes)
+        # The unknowns may now be so large that their own terms cancel.
+        (A, cost), x = self._plain, abs(self.values(solution)[1:] / self.steps)
+        return float(y @ self.magnitudes + (y @ abs(A[:, : self.count]) + abs(cost) / self.unit) @ x / 8)
+
+    def is_blind(self, solution: Solution) -> bool:
+        """Whether the engine left out, at exactly zero, unknowns that only rounding makes dependent."""
+        return self.has_cost and not solution.x[: self.count].all() and self._dependence.hides_unknowns
 
     def outcomes(self, solution: Solution) -> list[Outcome]:
         """Return the multipliers and Gram matrices."""

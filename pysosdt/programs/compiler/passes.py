@@ -35,8 +35,11 @@ def solve_in_passes(lower: Callable[[np.ndarray | None], Lowering], settings: Se
     ):
         lowering = lower(runs[-1].values)
         origin = lowering.completed(runs[-1].values)
-        runs.append(run(lowering, observed_scales(lowering.rows, scales, origin), origin, remaining()))
+        observed = observed_scales(lowering.rows, scales, origin)
+        runs.append(run(lowering, observed, origin, remaining(), whiten=True))
     best = min(runs, key=lambda result: _rank(result, settings.tol))
+    if any(result.blind for result in runs) and best.status in (Status.optimal, Status.inaccurate):
+        best = replace(best, status=Status.inaccurate, bound=-np.inf)
     if best.status == Status.dual_infeasible:
         # A ray along which the objective falls does not show that there is a point to start from.
         lowering.cost = as_affine(0)

@@ -40,11 +40,14 @@ class Run:
     iterations: int
     cut_short: bool  # by a limit, by the callback, or because the sign was known
     at_rounding: bool  # the rounding of the data makes up much of the gap
+    blind: bool  # rounding hides what some of the unknowns could do
 
 
-def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settings: Settings) -> Run:
+def run(
+    lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settings: Settings, whiten: bool = False
+) -> Run:
     """Solve once, about an origin."""
-    assembly = Assembly(lowering, scales, origin, normalise=True)
+    assembly = Assembly(lowering, scales, origin, normalise=True, whiten=whiten)
     watch = _Watch(lowering, assembly, settings)
     tol = min(settings.tol, _ROUNDING) if assembly.has_cost else settings.tol
     solution = solve(assembly.problem, tol=tol, callback=watch, **settings.engine)
@@ -64,9 +67,18 @@ def run(lowering: Lowering, scales: list[np.ndarray], origin: np.ndarray, settin
         if lowering.rooted:
             factor = 2 * np.sqrt(objective - lowering.offset)
             outcomes = [replace(outcome, multipliers=factor * outcome.multipliers) for outcome in outcomes]
-    values = assembly.values(solution)
+    values, blind = assembly.values(solution), bool(np.isfinite(objective)) and assembly.is_blind(solution)
     return Run(
-        status, values, outcomes, objective, bound, solution.error, solution.iterations, limited, at_rounding
+        status,
+        values,
+        outcomes,
+        objective,
+        bound,
+        solution.error,
+        solution.iterations,
+        limited,
+        at_rounding,
+        blind,
     )
 
 
@@ -83,7 +95,7 @@ def _gap(assembly: Assembly, solution: Solution) -> tuple[float, float]:
     problem, x, y, free = assembly.problem, solution.x.real, solution.y.real, assembly.count
     z = (problem.c - problem.A.T @ y).real
     terms = x[free:] @ z[free:], y @ (problem.A @ x - problem.b), abs(x[:free]) @ abs(z[:free])
-    return float(np.abs(terms).sum()), float(_ROUNDING * abs(y) @ assembly.magnitudes)
+    return float(np.abs(terms).sum()), _ROUNDING * assembly.rounding(solution)
 
 
 class _Watch:
