@@ -33,9 +33,8 @@ def library(folder):
         ((ours, theirs),) = sedumi.side_by_side([ps.load_problem(folder / row["file"])])
         pairs.append((ours, theirs))
         times = f"{ours.seconds:8.2f}{theirs.seconds:8.2f}{theirs.seconds / ours.seconds:8.1f}"
-        print(
-            f"{row['file'].split('.')[0]:24}{times}  {ours.numerr:.0f}, {theirs.numerr:.0f}    {agrees(ours, row)}"
-        )
+        name = row["file"].split(".")[0]
+        print(f"{name:24}{times}  {ours.numerr:.0f}, {theirs.numerr:.0f}    {agrees(ours, row)}")
     mean = geometric_mean([theirs.seconds / ours.seconds for ours, theirs in pairs])
     misses = [sum(pair[side].numerr > 0 for pair in pairs) for side in (0, 1)]
     right = all(agrees(ours, row) for (ours, _), row in zip(pairs, rows, strict=True))

@@ -50,7 +50,8 @@ def main() -> None:
             in_new_process(design, taps),
             remez(taps),
         )
-        line = f"{taps:5}{seconds:8.2f}{error:12.4e}{gap:10.0e}{memory:6.2f}{their_seconds:8.3f}{their_error:12.4e}"
+        line = f"{taps:5}{seconds:8.2f}{error:12.4e}{gap:10.0e}{memory:6.2f}"
+        line += f"{their_seconds:8.3f}{their_error:12.4e}"
         if target and os.environ.get("BASELINE_PATH"):
             ratio = baseline(taps) / seconds
             met = ratio >= target and memory < 2 and gap < 1e-4

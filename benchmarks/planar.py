@@ -76,8 +76,7 @@ def row(name: str, peer: bool) -> bool:
         f"{-20 * np.log10(ours['objective']):6.1f} {ours['seconds']:8.2f} {ours['gigabytes']:5.2f}"
     )
     if peer and name in GOALS:
-        data = gram_problems.problem(family, int(n))
-        objective, seconds = solve_with_csdp(ps.Problem(data["At"].T, data["b"], data["c"], data["K"]))
+        objective, seconds = solve_with_csdp(gram_problems.posed(family, int(n)))
         ratio, goal = seconds / ours["seconds"], GOALS[name]
         line += f" {objective:12.6e} {seconds:8.2f} {ratio:7.1f} {goal:5} {verdict(ratio >= goal)}"
     print(line + "  WRONG" * (not right), flush=True)
