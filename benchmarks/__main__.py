@@ -3,12 +3,13 @@
 import subprocess
 import sys
 
-ALL = "startup bridge magnitude long_filters planar library legacy programs minimum interpolation masks iir files"
+ALL = """startup bridge magnitude long_filters planar library legacy
+    programs minimum interpolation masks iir files""".split()  # noqa: SIM905
 
 if __name__ == "__main__":
-    names = sys.argv[1:] or ALL.split()
-    if unknown := set(names) - set(ALL.split()):
-        sys.exit(f"there is no benchmark {unknown.pop()}; choose from: {ALL}")
+    names = sys.argv[1:] or ALL
+    if unknown := set(names) - set(ALL):
+        sys.exit(f"there is no benchmark {unknown.pop()}; choose from: {' '.join(ALL)}")
     codes = []
     for name in names:
         print(f"\n== {name}", flush=True)
