@@ -1,5 +1,7 @@
 """Local search: it finds the points, and the relaxation says whether they are the lowest."""
 
+import warnings
+
 import numpy as np
 import scipy.optimize
 import scipy.spatial
@@ -102,14 +104,17 @@ def _slsqp(
             "jac": lambda u: f(x + step * u)[1] * step / size,
         }
 
-    u = scipy.optimize.minimize(
-        x0=np.zeros(len(x)),
-        method="SLSQP",
-        bounds=(limits - x[:, None]) / step[:, None],
-        constraints=[{"type": g.kind, **scaled(g)} for g in constraints],
-        options={"ftol": 1e-12, "maxiter": 100},
-        **scaled(p, p(x)[0]),
-    ).x
+    with warnings.catch_warnings():
+        # Older SciPy warns when it clips a step that passed a bound by rounding.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        u = scipy.optimize.minimize(
+            x0=np.zeros(len(x)),
+            method="SLSQP",
+            bounds=(limits - x[:, None]) / step[:, None],
+            constraints=[{"type": g.kind, **scaled(g)} for g in constraints],
+            options={"ftol": 1e-12, "maxiter": 100},
+            **scaled(p, p(x)[0]),
+        ).x
     return x + step * u if np.isfinite(u).all() else x
 
 
