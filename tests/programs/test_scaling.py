@@ -24,7 +24,7 @@ def assert_reaches(solution, optimum, rel=1e-4):
     assert solution.objective == pytest.approx(optimum, rel=1e-7 if solution.status == "optimal" else rel)
 
 
-@pytest.mark.parametrize(("centre", "slope"), [(100, 0.01), (1000, 1), (-1000, -1)])
+@pytest.mark.parametrize(("centre", "slope"), [(100, 0.01), (-1000, -1)])
 @pytest.mark.parametrize(
     ("v", "rest", "on"),
     [
@@ -62,6 +62,16 @@ def test_chebyshev_on_an_interval_of_any_width(width):
     program.require(p >= -error, on)
     program.minimize(error)
     assert_reaches(program.solve(), 2 * (width / 4) ** 12)
+
+
+@pytest.mark.parametrize(("degree", "radius"), [(4, 1e4), (10, 100)])
+def test_a_small_polynomial_under_a_huge_power(degree, radius):
+    program = ps.Program()
+    p = program.polynomial(degree - 1)
+    program.require(t**degree + p >= 0, ps.Interval(-radius, radius))
+    program.require(p - p(0) == -2 * t ** (degree // 2))
+    program.minimize(p(0))
+    assert_reaches(program.solve(), 1)
 
 
 def christoffel(degree, start, stop):

@@ -14,7 +14,7 @@ from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.curve import Curve, as_curve
 from pysosdt.polynomials.frames.bands import Band, folded, period
 from pysosdt.polynomials.frames.frame import Frame, for_matrices, point_frame
-from pysosdt.polynomials.frames.line import falls_without_bound, line_frame
+from pysosdt.polynomials.frames.line import falls_without_bound, line_frame, may_cancel
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
@@ -30,6 +30,7 @@ class Claim:
 
     Those are coefficients that no identity can have. It is `impossible` if a known one has the wrong sign.
     `multipliers` are the pairs (g, m) for which ``g m`` was taken off F, where g is zero on the region.
+    `spans` are the frames' intervals, if those frames rest on a guess at the size of an unknown polynomial.
     """
 
     F: PolynomialMatrix
@@ -39,9 +40,13 @@ class Claim:
     zeros: list[Affine] = field(default_factory=list)
     impossible: bool = False
     multipliers: list[tuple[Any, Any]] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
 
-    def all_frames(self, piece_degree: int) -> list[Frame]:
-        """Return the frames, with those of the bands."""
+    def all_frames(self, piece_degree: int, values: np.ndarray | None = None) -> list[Frame]:
+        """Return the frames, with those of the bands. The `values` of an earlier solve replace a guess."""
+        if self.spans and values is not None:
+            p = self.F.substitute(values)
+            return [line_frame(p, a, b, self.F[0, 0].degree) for a, b in self.spans]
         frames = [frame for band in self.bands for frame in band.frames(piece_degree)]
         return self.frames + for_matrices(frames, self.F.shape[0], self.hermitian)
 
@@ -78,7 +83,10 @@ def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: 
     frames = [
         line_frame(F, a, b, least) if a < b and least else point_frame([np.clip(0, a, b)]) for a, b in spans
     ]
-    return Claim(F, hermitian, for_matrices(frames, F.shape[0], hermitian), zeros=zeros)
+    guessed = F.shape == (1, 1) and all(0 < b - a < np.inf for a, b in spans) and may_cancel(F[0, 0])
+    return Claim(
+        F, hermitian, for_matrices(frames, F.shape[0], hermitian), zeros=zeros, spans=spans * guessed
+    )
 
 
 def band_claim(

@@ -55,6 +55,14 @@ def falls_without_bound(p: RealPolynomial, start: float, stop: float) -> bool:
     return bool((np.isinf(stop) and sign < 0) or (np.isinf(start) and sign * (-1) ** p.degree < 0))
 
 
+def may_cancel(p: RealPolynomial) -> bool:
+    """Whether the lowest known power stands above a whole unknown polynomial, of degree 2 or more."""
+    free = p.magnitudes()[:, 1:].sum(axis=1) > 0
+    lowest = p.exponents[~free, 0].min(initial=p.degree + 1)
+    is_whole = (p.exponents < lowest).sum() == lowest
+    return bool(p.families[0].name == "power" and 2 < lowest <= p.degree and is_whole)
+
+
 def _envelope(
     known: PolynomialMatrix, x: np.ndarray, table: np.ndarray, sizes: np.ndarray, free: np.ndarray
 ) -> np.ndarray:
@@ -67,7 +75,7 @@ def _envelope(
         sizes = np.where(free, max(1, (deficit / (sizes[:top] @ table[:top])).max()), 1) * sizes
     if known.shape != (1, 1) or known[0, 0].families[0].name != "power":
         return sizes @ table
-    return sunken(sizes @ table, abs(values[0]) + sizes[free] @ table[free])
+    return sunken(sizes @ table, abs(values[0]) + sizes[free] @ table[free] + sizes[0] * ~free[0])
 
 
 def _term_sizes(
@@ -89,8 +97,8 @@ def _term_sizes(
     guide = np.flatnonzero(fixed if fixed.any() else known)
     guess = _interpolated(guide, np.log(known[guide]), degree, family.name == "power") if len(guide) else 1
     bounded = np.isfinite([start, stop]).all()
-    if bounded and family.name == "power" and len(guide) and guide[0] > 2 and free[: guide[0]].all():
-        # An unknown polynomial may cancel the lowest known term, and each of its own is then as large.
+    if bounded and len(entries) == 1 and may_cancel(entries[0]):
+        # Each term of the unknown polynomial is then as large as the one that it cancels.
         k, radius = guide[0], abs(family.offset + family.scale * np.array([start, stop])).max()
         logs = np.log(known[k]) + np.log(radius) * np.arange(k, 0, -1)
         guess = np.maximum(guess, np.pad(np.exp(logs.clip(max=600)), (0, degree + 1 - k)))

@@ -64,6 +64,11 @@ class Lowering:
             values[column] = size
         return values
 
+    @property
+    def reframes(self) -> bool:
+        """Whether an earlier solve changes where some rows are sampled."""
+        return any(rows.claim is not None and rows.claim.spans for rows in self.rows)
+
     def misjudged(self, values: np.ndarray) -> bool:
         """Whether a sum of squares is far from the size that was expected of it."""
         ratios = [np.linalg.norm(vector.substitute(values)) / size for vector, size in self._squares.values()]
@@ -82,7 +87,7 @@ class Lowering:
         if constraint.is_function:
             found = []
             for claim in constraint.claims:
-                if frames := claim.all_frames(degree):
+                if frames := claim.all_frames(degree, self.guess):
                     found.append(claim_rows(claim, frames, constraint))
                 found += [_zero_rows(as_affine(concatenate(claim.zeros)), None)] if claim.zeros else []
                 found += [_zero_rows(as_affine([1]), None)] if claim.impossible else []

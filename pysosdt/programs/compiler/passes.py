@@ -35,6 +35,7 @@ def solve_in_passes(lower: Callable[[np.ndarray | None], Lowering], settings: Se
     ):
         lowering = lower(runs[-1].values)
         origin = lowering.completed(runs[-1].values)
+        scales = first_scales(lowering.rows) if lowering.reframes else scales
         observed = observed_scales(lowering.rows, scales, origin)
         runs.append(run(lowering, observed, origin, remaining(), whiten=True))
     best = min(runs, key=lambda result: _rank(result, settings.tol))
@@ -58,7 +59,8 @@ def _falls_short(runs: list[Run], lowering: Lowering, settings: Settings) -> boo
         return False
     if lowering.misjudged(last.values):
         return last.objective - last.bound > settings.tol * abs(last.objective) + settings.atol
-    return len(runs) == 1 and last.status in (Status.inaccurate, Status.stalled) and not last.at_rounding
+    is_short = last.status in (Status.inaccurate, Status.stalled)
+    return is_short and (lowering.reframes or (len(runs) == 1 and not last.at_rounding))
 
 
 def _rank(result: Run, tol: float) -> tuple[int, float]:
