@@ -10,7 +10,7 @@ from pysosdt.extras import pyplot
 matplotlib.use("agg")
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
 @pytest.mark.parametrize(
     ("problem", "options", "status"),
     [
