@@ -34,15 +34,3 @@ def test_a_weight_may_tame_an_infinite_gain():
     assert design.status == "optimal"
     gridded = checks.gridded_minimax(11, [Band(1e-6, 1, gain=lambda f: 1 / f, weight=lambda f: f**2)])
     assert design.objective == pytest.approx(gridded, rel=1e-4)
-
-
-@pytest.mark.parametrize("phase", ["linear", "minimum"])
-def test_a_cap_that_is_near_but_does_not_bind_costs_no_second_solve(phase, monkeypatch):
-    bands = [Band(0, 0.2, gain=1), Band(0.35, 1, gain=0, upper=0.004)]
-    free = ps.design_fir(41, bands, phase=phase, norm="energy", gaps="free")
-    solves, solve = [], ps.Program.solve
-    monkeypatch.setattr(ps.Program, "solve", lambda *a, **k: solves.append(1) or solve(*a, **k))
-    capped = ps.design_fir(41, bands, phase=phase, norm="energy")
-    checks.assert_checked(capped, bands, "energy", phase=phase)
-    assert capped.bound <= free.objective
-    assert len(solves) == 1

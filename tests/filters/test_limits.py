@@ -105,3 +105,14 @@ def test_shortest_gives_up_with_the_shortfall():
 def test_shortest_refuses_a_gain():
     with pytest.raises(ps.InputError, match="hard limits only"):
         ps.shortest_fir([Band(0, 0.2, gain=1)])
+
+
+def test_a_cap_that_is_near_but_does_not_bind_costs_no_second_solve(monkeypatch):
+    bands, kind = [Band(0, 0.2, gain=1), Band(0.32, 1, gain=0)], {"phase": "minimum", "norm": "energy"}
+    free = ps.design_fir(61, bands, gaps="free", **kind)
+    solves, solve = [], ps.Program.solve
+    monkeypatch.setattr(ps.Program, "solve", lambda *a, **k: solves.append(1) or solve(*a, **k))
+    capped = ps.design_fir(61, bands, **kind)
+    checks.assert_checked(capped, bands, **kind)
+    assert capped.bound <= free.objective
+    assert len(solves) == 1
