@@ -14,6 +14,7 @@ import pytest
 
 import pysosdt as ps
 from pysosdt import matlab, polynomials, transforms
+from pysosdt.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
@@ -23,6 +24,10 @@ def blocks(page, language):
     return re.findall(
         rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
+
+
+def shell(line):
+    return subprocess.check_output(line, shell=True, stdin=subprocess.DEVNULL, text=True, timeout=120)
 
 
 def scripts():
@@ -35,21 +40,18 @@ def scripts():
 
 
 @pytest.mark.parametrize(("page", "script"), list(scripts()))
-def test_the_shell_examples_run(page, script, tmp_path):
+def test_the_shell_examples_run(page, script, tmp_path, monkeypatch):
     for folder in ("examples", "examples_m"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     (tmp_path / "filter.toml").write_text("".join(blocks(page, "toml")))
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(
-        ["sh", "-exc", script],
-        cwd=tmp_path,
-        env={**os.environ, "PATH": path},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    for line in script.splitlines():
+        if line.startswith("pysosdt"):
+            # The shell expands the words, and the command runs here, which saves starting Python.
+            assert main(shell(f"printf '%s\\n' {line}").splitlines()[1:]) == 0, line
+        else:
+            shell(line)
 
 
 @pytest.mark.parametrize(
