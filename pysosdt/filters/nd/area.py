@@ -124,6 +124,7 @@ class Area:
             patch = Patch(self.cells[k], degrees, stabiliser(self.surfaces[k], group))
             if patch.is_solid:
                 patches.append(patch)
+                spots.append(patch.strays)  # the sums of squares hold them too weakly to outlast rounding
             elif patch.isolated is not None:
                 spots.append(patch.isolated)
             elif len(patch.points):

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from copy import copy
-from itertools import combinations
+from itertools import combinations_with_replacement
 from typing import Any, Self
 
 import numpy as np
@@ -54,7 +54,7 @@ class Mask:
         self.top = wanted or max((a.limit for a in self.areas if a.limit < np.inf), default=0) or 1.0
         for area in self.areas:
             self._check_nyquist(area)
-        for first, second in combinations(self.areas, 2):
+        for first, second in combinations_with_replacement(self.areas, 2):
             self._check_pair(first, second)
 
     @property
@@ -110,7 +110,7 @@ class Mask:
         both = first.gain is not None and second.gain is not None
         if lower <= upper and not (both and (first.level is None or first.level != second.level)):
             return
-        for sign in (1, -1)[: 2 - second.is_even]:
+        for sign in (1, -1)[first is second : 2 - second.is_even]:  # a zone may meet its own mirror image
             mirror = sign * np.eye(self.lattice.dimensions)
             points = self._shared(first, [[p.composed(mirror) for p in cell] for cell in second.cells])
             if not len(points):
@@ -127,11 +127,12 @@ class Mask:
 
 
 def _demands(areas: list[Area], matrix: np.ndarray) -> set[Hashable]:
-    """Identify all that a mask asks, after a signed permutation of the variables."""
+    """Identify all that a mask asks, after a signed permutation. Real taps add its mirror image."""
     return {
-        (image(cell, matrix), _gain_key(area, matrix), area.weight, area.lower, area.upper)
+        (image(cell, change), _gain_key(area, change), area.weight, area.lower, area.upper)
         for area in areas
         for cell in area.surfaces
+        for change in (matrix, -matrix)
     }
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from pysosdt.conic import memory
 from pysosdt.filters.nd.surface import Jet, Surface
@@ -14,6 +15,7 @@ ON_EDGE = 1e-13  # by how much an inequality, scaled to coefficients of at most 
 _TOUCH = 1e-10
 _POINTS_PER_PERIOD = {2: 16, 3: 10}
 _LARGEST_GRID = 600_000
+_ASTRAY = 4  # steps of the grid between a point of the patch and its interior
 _FINEST = 1e-7  # radians; cos(x) cannot tell a smaller step from zero
 
 Face = tuple[int, ...]  # the inequalities that are zero on it
@@ -130,6 +132,17 @@ class Patch:
     def points(self) -> np.ndarray:
         """Points from all over the patch and its faces. There are none if it is empty."""
         return np.vstack([self.chosen(self.inside), *self.faces.values()])
+
+    @property
+    def strays(self) -> np.ndarray:
+        """The points of a solid patch that are far from its interior, as where three edges just meet."""
+        points = np.vstack([np.zeros((0, self.dimensions)), *self.faces.values()])
+        rim = self.inside & np.any(self._close, axis=0)
+        inner = np.stack([x[k] for x, k in zip(self.axes, np.nonzero(rim), strict=True)], axis=1)
+        tree = KDTree(np.c_[np.cos(inner), np.sin(inner)])
+        reach = _ASTRAY * self.step
+        far = points[tree.query(np.c_[np.cos(points), np.sin(points)], distance_upper_bound=reach)[0] > reach]
+        return far[np.unique(np.exp(1j * far).round(6), axis=0, return_index=True)[1]]
 
     @cached_property
     def isolated(self) -> np.ndarray | None:

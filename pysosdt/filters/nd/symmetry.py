@@ -16,13 +16,13 @@ def fingerprint(surface: Surface, matrix: np.ndarray) -> Hashable:
 
 
 def image(cell: Cell, matrix: np.ndarray) -> Hashable:
-    """Identify a cell after such a change, with its mirror image, which real taps cannot tell from it."""
-    return frozenset(frozenset(fingerprint(g, sign * matrix) for g in cell) for sign in (1, -1))
+    """Identify a cell after such a change."""
+    return frozenset(fingerprint(g, matrix) for g in cell)
 
 
 def stabiliser(cell: Cell, group: np.ndarray) -> np.ndarray:
     """Return the members of a group, the identity being first, that map a cell onto itself."""
-    keys = [frozenset(fingerprint(g, matrix) for g in cell) for matrix in group]
+    keys = [image(cell, matrix) for matrix in group]
     return group[[key == keys[0] for key in keys]]
 
 

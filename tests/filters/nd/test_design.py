@@ -181,3 +181,27 @@ def test_a_solve_that_is_cut_short_is_not_optimal(monkeypatch):
         design = ps.design_fir_nd(7, LOWPASS, gaps="free")
     assert design.status == "inaccurate"
     check(design, LOWPASS)
+
+
+@pytest.mark.parametrize("shape", [5, (4, 5)])
+def test_a_gain_that_differs_at_the_mirror_image_still_gives_zero_phase(shape):
+    mask = [Zone(ps.Box((0.5, 2), (-1, 1)), gain=ps.sin(1, 0) + ps.sin(0, 1) / 3)]
+    taps = optimal(shape, mask, gaps="free").taps
+    assert (taps == np.flip(taps)).all()
+
+
+def test_a_zone_that_meets_its_own_mirror_image_with_another_gain_is_refused():
+    with pytest.raises(ps.InputError, match="zone 1 and the mirror image of zone 1"):
+        ps.design_fir_nd(5, [Zone(LEVEL >= 0, gain=ps.sin(1, 0))])
+
+
+def test_a_stray_point_of_a_solid_region_counts():
+    edges = ps.cos(1, 1), ps.cos(1, -1), ps.cos(0, 1)  # all are zero at (pi, pi / 2), far from the diamond
+    stopband = Zone((edges[0] <= -0.7) | (edges[1] <= -0.7) | (edges[2] <= -0.7), gain=0)
+    design = ps.design_fir_nd(
+        7, [Zone((edges[0] >= 0) & (edges[1] >= 0) & (edges[2] >= 0), gain=1), stopband]
+    )
+    point = ps.Box((np.pi, np.pi), (np.pi / 2, np.pi / 2))
+    spelled_out = optimal(7, [Zone(diamond_region(0.5), gain=1), Zone(point, gain=1), stopband])
+    assert design.status == "optimal"
+    assert design.objective == pytest.approx(spelled_out.objective, rel=2e-4)
