@@ -14,6 +14,8 @@ _LEAST_DAMPING = 1e-9
 _NEAREST = 1e-7  # of a pole to z = 1 or -1; nearer, a section can round to an unstable one
 _RESOLUTIONS = 1e-10, 1e-7
 _FARTHEST = 1e24  # a root in t beyond this is at infinity
+_INFINITE = 1e17  # stands for a root there, in s
+_CLUSTER = 1.3  # the ratio of the sizes of roots that may be one multiple root
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,11 @@ def _halved(t: np.ndarray, positive: float, is_pole: int) -> np.ndarray:
     s, line = -np.sqrt(-t[~on_axis]), np.sqrt(np.sort(t[on_axis].real))
     first = np.count_nonzero(line**2 < positive) % 2
     last = len(line) - (len(line) - first) % 2
-    lone = np.r_[-line[:first] * is_pole, -line[last:] if is_pole else np.full(len(line) - last, -1e17)]
+    lone = np.r_[-line[:first] * is_pole, -line[last:] if is_pole else np.full(len(line) - last, -_INFINITE)]
+    if not is_pole:
+        # Rounding spreads a multiple zero at an end of the axis round a circle. It goes back as a whole.
+        s[abs(s) < _CLUSTER * line[:first].max(initial=0)] = 0
+        s[abs(s) * _CLUSTER > line[last:].min(initial=np.inf)] = -_INFINITE
     left, right = line[first:last:2], line[first + 1 : last : 2]
     # The mean is taken in x, which is as good near the end of the axis as near its start.
     centres = np.sqrt(

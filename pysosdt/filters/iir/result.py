@@ -114,8 +114,7 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool)
     faults = breach_notes(measured.readings)
     faults += [f"the gaps pass their cap by {made.spike:.1e}"] * bool(made.spike)
     faults += ["rounding has put a pole on the unit circle"] * (not made.factors.is_stable)
-    size = made.rounding * max(section.medians[1] for section in mask.sections)
-    doubts, notes = verdict(made.objective, bound, size, near_floor)
+    doubts, notes = verdict(made.objective, bound, made.rounding * _weight_of_rounding(mask), near_floor)
     shown = (*faults, *doubts, *spike_notes(mask, measured))
     return IirDesign(
         status=Status.inaccurate if faults or doubts else Status.optimal,
@@ -130,6 +129,12 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool)
         _factors=made.factors,
         _filter=made,
     )
+
+
+def _weight_of_rounding(mask: Mask) -> float:
+    """Sections round in proportion to their gain, so a heavy weight on a stopband excuses nothing."""
+    medians = [section.medians for section in mask.sections if section.has_gain] or [(0.0, 1.0)]
+    return max(min(w for _, w in medians), *(w * gain / (mask.top or 1) for gain, w in medians))
 
 
 def verdict(objective: float, bound: float, rounding: float, near_floor: bool) -> tuple[list[str], list[str]]:

@@ -83,9 +83,10 @@ class Survey:
 
     @cached_property
     def narrowest(self) -> float:
-        """The least room, where a stopband far below the top counts as a narrow one."""
+        """The least room, where a stopband far below the top counts as a narrow one. A fit has none."""
         corridor, high = self.room.corridor, self.room.limits(self.guess)[1]
-        return min(self.least_room, 1e3 * corridor.value(high.min()) / corridor.top) if self.level else 0.0
+        depth = corridor.value(high.min()) / corridor.top if corridor.power == 2 else 1
+        return min(self.least_room, 1e3 * depth) if self.level else 0.0
 
     @cached_property
     def landmarks(self) -> np.ndarray:

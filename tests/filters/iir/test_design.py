@@ -188,3 +188,10 @@ def test_a_constant_is_met_exactly(gain):
     design = ps.design_iir(3, [Band(0.1, 0.7, gain)])
     assert design.status == "optimal"
     assert magnitude(design, 0.1, 0.7)[1] == pytest.approx(gain, abs=1e-12)
+
+
+def test_a_heavy_weight_on_a_stopband_does_not_pass_a_poor_filter_as_rounding():
+    assert elliptic_stopband(22, 0.2, 0.3, 0.95, 1.05) * 1e14 < 0.05  # so this level is within reach
+    with pytest.warns(UserWarning, match="rounding"):
+        design = ps.design_iir(22, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e14)])
+    assert design.status == "inaccurate"

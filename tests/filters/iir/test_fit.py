@@ -113,3 +113,27 @@ def test_thousands_of_samples():
     fit = ps.fit_magnitude(f, data, (2, 4), weight=1 / data)
     confirm(fit, f, data, weight=1 / data)
     assert fit.objective <= abs(squared(zpk, f) / data - 1).max()
+
+
+@pytest.mark.parametrize(
+    ("f", "zpk", "analog"),
+    [
+        (np.geomspace(0.01, 100, 60), scipy.signal.buttap(6), True),
+        (np.geomspace(1e-4, 1e6, 60), ([-3], [-1, -0.25 + 2j, -0.25 - 2j], 1), True),
+        (np.linspace(0, 0.98, 60), scipy.signal.butter(4, 0.2, output="zpk"), False),
+    ],
+)
+def test_a_relative_fit_follows_data_over_many_decades(f, zpk, analog):
+    noise = np.random.default_rng(0).uniform(0.99, 1.01, len(f))
+    data = squared(zpk, f, analog) * noise
+    fit = ps.fit_magnitude(f, data, (len(zpk[0]), len(zpk[1])), analog=analog, weight=1 / data)
+    confirm(fit, f, data, analog, 1 / data)
+    assert fit.objective <= abs(1 / noise - 1).max()
+
+
+def test_spare_zeros_of_an_exact_fit_all_go_to_infinity():
+    f = np.geomspace(0.1, 10, 25)
+    data = abs(scipy.signal.freqs([1, 3], [1, 1.5, 4.5, 4], f)[1]) ** 2
+    fit = ps.fit_magnitude(f, data, 3)
+    confirm(fit, f, data)
+    assert fit.objective < 1e-12
