@@ -61,7 +61,7 @@ def dualise(form: Form) -> Reduction:
 
 
 def _promising(form: Form) -> bool:
-    """A quick count: whether some blocks are mostly pivots, and none has more other entries than A has rows."""
+    """Whether some blocks are mostly pivots, and none has more other entries than A has rows."""
     A, first = form.A, form.block_starts[0]
     alone = first + np.flatnonzero(np.diff(A.indptr[first:]) == 1)
     _, index = np.unique(A.indices[A.indptr[alone]], return_index=True)
