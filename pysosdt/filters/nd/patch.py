@@ -137,7 +137,8 @@ class Patch:
     def strays(self) -> np.ndarray:
         """The points of a solid patch that are far from its interior, as where three edges just meet."""
         points = np.vstack([np.zeros((0, self.dimensions)), *self.faces.values()])
-        rim = self.inside & np.any(self._close, axis=0)
+        close = np.any(self._close, axis=0)  # an edge that runs along the grid has only itself close to it
+        rim = self.inside & np.any([np.roll(close, k, a) for a in range(close.ndim) for k in (-1, 1)], axis=0)
         inner = np.stack([x[k] for x, k in zip(self.axes, np.nonzero(rim), strict=True)], axis=1)
         tree = KDTree(np.c_[np.cos(inner), np.sin(inner)])
         reach = _ASTRAY * self.step

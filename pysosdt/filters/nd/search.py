@@ -14,6 +14,7 @@ from pysosdt.filters.result import ACCURACY
 
 _TOLERANCE, _INSET = 2e-5, 3e-5
 _PASSES = 3
+_EXCUSED = 1e-6  # the most error in one zone that rounding in a heavier one may account for
 _MISJUDGED = 20  # a factor between the expected objective and the true one that is worth a second solve
 _SURE_SPIKE = 1.5  # a least-squares filter that passes the cap by this factor shows that the cap binds
 
@@ -93,7 +94,8 @@ def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress
 
 def is_settled(mask: Mask, objective: float, bound: float) -> bool:
     """Whether an objective is as near to its bound as an optimal one must be."""
-    return objective - bound <= max(ACCURACY * objective, mask.floor)
+    lightest = min((area.weight for area in mask.areas if area.gain is not None), default=1)
+    return objective - bound <= max(ACCURACY * objective, min(mask.floor, _EXCUSED * mask.top * lightest))
 
 
 def _rank(measured: Measured, capped: bool) -> tuple[float, float]:

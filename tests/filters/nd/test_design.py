@@ -205,3 +205,9 @@ def test_a_stray_point_of_a_solid_region_counts():
     spelled_out = optimal(7, [Zone(diamond_region(0.5), gain=1), Zone(point, gain=1), stopband])
     assert design.status == "optimal"
     assert design.objective == pytest.approx(spelled_out.objective, rel=2e-4)
+
+
+def test_a_heavy_weight_does_not_pass_a_poor_filter_as_rounding():
+    with pytest.warns(UserWarning, match="rounding"):
+        design = ps.design_fir_nd(9, [Zone(LEVEL >= 1, gain=1), Zone(LEVEL <= -1.9, gain=0, weight=1e13)])
+    assert design.status == "inaccurate"
