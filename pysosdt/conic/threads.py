@@ -17,8 +17,8 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before we look for libraries)
 from threadpoolctl import ThreadpoolController
 
-_LARGE_FLOPS = 2e8  # below this, waking the BLAS threads costs more than they save
-_SPLIT_FLOPS = 1e7  # likewise for handing part of a stack to the pool
+_LARGE_FLOPS = 1e9  # below this, the BLAS threads cost more than they save, as they spin on afterwards
+_SPLIT_FLOPS = 3e7  # likewise for handing part of a stack to the pool
 
 _lock, _local = threading.Lock(), threading.local()
 _holders: dict[int, int] = {}  # thread -> how deeply it is inside single_threaded

@@ -9,7 +9,10 @@ import numpy as np
 from pysosdt.conic.threads import over_stack
 
 _EXACT_WORK = 3000  # count * order**2, below which the calls below cost more than they save
-_LANCZOS_ORDER, _LANCZOS_STEPS = 90, 24
+_LANCZOS_ORDER, _LANCZOS_STEPS = 120, 24
+
+# These functions make many short calls, between which threads would wait for each other. So their flops are
+# understated to `over_stack`, which then shares only a very large stack.
 
 
 def least_eigenvalue(M: np.ndarray) -> float:
@@ -18,8 +21,8 @@ def least_eigenvalue(M: np.ndarray) -> float:
     if M.size < _EXACT_WORK:
         return np.linalg.eigvalsh(M)[:, 0].min()
     if order >= _LANCZOS_ORDER:
-        return over_stack(_lanczos, 20 * _LANCZOS_STEPS * M.size, M)[:, 0].min()
-    return over_stack(_least_by_squaring, 16 * M.size * order, M).min()
+        return _lanczos(M)[:, 0].min()
+    return over_stack(_least_by_squaring, 4 * M.size * order, M).min()
 
 
 def greatest_magnitude(M: np.ndarray) -> float:
@@ -27,8 +30,8 @@ def greatest_magnitude(M: np.ndarray) -> float:
     if M.size < _EXACT_WORK:
         return abs(np.linalg.eigvalsh(M)).max()
     if M.shape[1] >= _LANCZOS_ORDER:
-        return abs(over_stack(_lanczos, 20 * _LANCZOS_STEPS * M.size, M)).max()
-    return over_stack(lambda part: _norms(_single(part), 2), 8 * M.size * M.shape[1], M).max()
+        return abs(_lanczos(M)).max()
+    return over_stack(lambda part: _norms(_single(part), 2), 2 * M.size * M.shape[1], M).max()
 
 
 def _single(M: np.ndarray) -> np.ndarray:
