@@ -5,13 +5,13 @@ from benchmarks.csdp import solve_with_csdp
 from benchmarks.gram_problems import posed
 from benchmarks.report import geometric_mean, verdict
 
-# The optima come from the filter designs, whose objectives are measured on their taps.
+# The optima come from the filter designs, and in two dimensions from solves to full accuracy.
 OPTIMA = {
     ("magnitude", 200): 5.039590e-8,
     ("magnitude", 300): 2.557259e-9,
     ("trace", 200): 5.039590e-8,
     ("lowpass", 11): 3.348249e-4,
-    ("lowpass", 15): 1.021e-5,
+    ("lowpass", 15): 1.01889e-5,
     ("diamond", 10): 2.952927e-3,
     ("lmi", 50): -2.287448e-5,
     ("lmi", 75): -1.825903e-6,

@@ -1,6 +1,6 @@
 """SDPLIB and DIMACS problems, and a loop of small dense SOCPs, against SeDuMi in Octave.
 
-LIBRARY_PATH is a folder of problem files with an `expected.csv`, whose columns are file, status, objective
+PROBLEMS_PATH is a folder of problem files with an `expected.csv`, whose columns are file, status, objective
 and tolerance.
 """
 
@@ -64,10 +64,10 @@ def main() -> None:
     if not sedumi.available():
         return
     small_socps()
-    if folder := os.environ.get("LIBRARY_PATH"):
+    if folder := os.environ.get("PROBLEMS_PATH"):
         library(Path(folder))
     else:
-        print("Left out: set LIBRARY_PATH to a folder of SDPLIB and DIMACS problems.")
+        print("Left out: set PROBLEMS_PATH to a folder of SDPLIB and DIMACS problems.")
 
 
 if __name__ == "__main__":

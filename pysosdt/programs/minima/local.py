@@ -3,8 +3,7 @@
 import warnings
 
 import numpy as np
-import scipy.optimize
-import scipy.spatial
+import scipy  # its slow submodules then load on first use
 
 from pysosdt.polynomials import Polynomial
 from pysosdt.polynomials.polynomial import unique_rows
