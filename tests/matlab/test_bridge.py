@@ -181,7 +181,7 @@ def test_odd_paths_and_a_hostile_environment(octave_prompt, tmp_path, worker):
         (tmp_path / name).write_text("raise SystemExit('a stray module was imported')")
     (tmp_path / "libstdc++.so.6").write_text("not a library")
     prompt = octave_prompt(temporary=odd, PYSOSDT_PYTHON=str(python), PYSOSDT_WORKER=worker)
-    prompt.run("for name = {'PYTHONHOME', 'PYTHONPATH', 'LD_PROBLEMS_PATH'}, setenv(name{1}, pwd); end")
+    prompt.run("for name = {'PYTHONHOME', 'PYTHONPATH', 'LD_LIBRARY_PATH'}, setenv(name{1}, pwd); end")
     prompt.run("save_default_options('-zip');")
     assert_solves(prompt, 2)
     assert bool(prompt.workers()) == (worker == "1")
