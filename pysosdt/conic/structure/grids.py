@@ -38,7 +38,8 @@ class Grid:
 
 def likely_grids(data: BlockData) -> list[Grid]:
     """The few grids that best explain where the rule holds."""
-    broken = _broken(data)
+    # Between them, the patterns fill the matrix.
+    broken = _broken(data) if 4 * data.A.nnz > data.n**2 else None
     if broken is None:
         return []
     grids = list(_grids(data.n))
