@@ -25,7 +25,13 @@ def available() -> int:
 
 def require(size: float, what: str, way_out: str) -> None:
     """Raise `InputError` if `size` bytes are more than there are."""
-    if size > _ALWAYS_FITS and size > (total := available()):
+    if size > _ALWAYS_FITS:
+        require_within(available(), size, what, way_out)
+
+
+def require_within(total: int, size: float, what: str, way_out: str) -> None:
+    """Likewise for a caller that has already asked how much there is."""
+    if size > total:
         needed = min(size, 10**300)  # it must fit a float
         raise InputError(
             f"{what} needs about {needed / 1e9:.3g} GB of memory, but there is {total / 1e9:.3g} GB; "

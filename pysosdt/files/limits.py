@@ -1,6 +1,6 @@
 """What one file may ask of the machine."""
 
-from pysosdt.conic.memory import available
+from pysosdt.conic.memory import available, require_within
 from pysosdt.errors import InputError
 
 MAX_DEPTH = 100  # of cells and structs, in the formats that must be parsed to be skipped
@@ -28,12 +28,7 @@ class Budget:
         self._check(count * BYTES_PER_NUMBER, what)
 
     def _check(self, size: int, what: str) -> None:
-        needed = min(self.used + size, 10**300)  # it must fit a float
-        if needed > self.total:
-            raise InputError(
-                f"{what} needs about {needed / 1e9:.3g} GB of memory, but there is "
-                f"{self.total / 1e9:.3g} GB; check the sizes in the file, or use a larger machine"
-            )
+        require_within(self.total, self.used + size, what, "check the sizes in the file")
 
 
 def check_depth(depth: int) -> None:
