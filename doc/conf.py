@@ -21,9 +21,7 @@ smartquotes = False  # a quote is often a transpose
 default_role = "literal"
 
 # Methods that the layers of pysosdt offer each other, and not their users.
-_INTERNAL = """cells, columns, compact, composed, constant, converted, delayed, doubted, entries, equals,
-    exponentials, from_terms, inequalities, is_invariant, is_sine, known_part, magnitudes, mapped, sample,
-    substitute, table, warn, widened, with_terms"""
+_INTERNAL = "doubted, warn"
 autodoc_default_options = {"members": True, "exclude-members": _INTERNAL}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"

@@ -7,9 +7,19 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.inputs import as_matrix, sparse_from_dense
+from pysosdt.conic.inputs import as_matrix
 from pysosdt.errors import InputError
 from pysosdt.polynomials.expression import Expression, common_owner
+from pysosdt.polynomials.storage import (
+    column,
+    narrowed,
+    pruned,
+    spread,
+    stacked,
+    used_columns,
+    widened,
+    with_data,
+)
 from pysosdt.transforms.checks import as_numbers
 
 # Beyond this share of nonzero entries, a dense product is quicker than a sparse one.
@@ -35,22 +45,20 @@ class Affine(Expression):
 
     def __init__(self, matrix: sp.csr_array, shape: tuple[int, ...], owner: object = None) -> None:
         if matrix.dtype.kind == "c" and not matrix.data.imag.any():
-            matrix = _with_data(matrix, matrix.data.real.copy())
-        self.matrix = matrix  # the flattened entries are matrix @ (1, unknowns)
+            matrix = with_data(matrix, matrix.data.real.copy())
+        self._matrix = matrix  # the flattened entries are matrix @ (1, unknowns)
         self.shape = shape
-        self.owner = owner
+        self._owner = owner
 
     @cached_property
-    def columns(self) -> np.ndarray:
+    def _columns(self) -> np.ndarray:
         """The entries of ``(1, unknowns)`` that the array uses."""
-        used = np.zeros(self.matrix.shape[1], bool)
-        used[0] = used[self.matrix.indices] = True
-        return np.flatnonzero(used)
+        return used_columns(self._matrix)
 
     @property
     def size(self) -> int:
         """The number of entries."""
-        return self.matrix.shape[0]
+        return self._matrix.shape[0]
 
     @property
     def ndim(self) -> int:
@@ -60,12 +68,12 @@ class Affine(Expression):
     @property
     def real(self) -> "Affine":
         """The real part."""
-        return self._entrywise(self.matrix.data.real)
+        return self._entrywise(self._matrix.data.real)
 
     @property
     def imag(self) -> "Affine":
         """The imaginary part."""
-        return self._entrywise(self.matrix.data.imag)
+        return self._entrywise(self._matrix.data.imag)
 
     @property
     def T(self) -> "Affine":
@@ -74,11 +82,11 @@ class Affine(Expression):
 
     def conj(self) -> "Affine":
         """Return the complex conjugate."""
-        return self._entrywise(self.matrix.data.conj())
+        return self._entrywise(self._matrix.data.conj())
 
     def reshape(self, *shape: Any) -> "Affine":
         """Return the same entries, by rows, in another shape."""
-        return Affine(self.matrix, self._positions().reshape(*shape).shape, self.owner)
+        return Affine(self._matrix, self._positions().reshape(*shape).shape, self._owner)
 
     def ravel(self) -> "Affine":
         """Return the entries, by rows, as a vector."""
@@ -88,25 +96,14 @@ class Affine(Expression):
         """Return the sum of all entries."""
         return self.ravel().__rmatmul__(np.ones(self.size))
 
-    def substitute(self, values: np.ndarray) -> Any:
+    def _substitute(self, values: np.ndarray) -> Any:
         """Return the number or array that results where ``(1, unknowns)`` equals `values`."""
-        result = self.compact() @ values[self.columns]
+        result = self._compact() @ values[self._columns]
         return result.reshape(self.shape) if self.shape else result.item()
 
-    def compact(self) -> sp.csr_array:
-        """Return the matrix with only the `columns` in use."""
-        if len(self.columns) == self.matrix.shape[1]:
-            return self.matrix
-        matrix, places = self.matrix, np.searchsorted(self.columns, self.matrix.indices)
-        return sp.csr_array(
-            (matrix.data.copy(), places, matrix.indptr.copy()), (self.size, len(self.columns))
-        )
-
-    def widened(self, width: int) -> sp.csr_array:
-        """Return the matrix with zero columns added for unknowns that were made later."""
-        if (matrix := self.matrix).shape[1] == width:
-            return matrix
-        return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(self.size, width))
+    def _compact(self) -> sp.csr_array:
+        """Return the matrix with only the `_columns` in use."""
+        return narrowed(self._matrix, self._columns)
 
     def __len__(self) -> int:
         if not self.shape:
@@ -132,25 +129,25 @@ class Affine(Expression):
         if self.ndim == 2:
             left = sp.kron(left, sp.eye_array(self.shape[1]), format="csr")
         if sp.issparse(left):
-            return self.mapped(sp.csr_array(left), shape)
-        return from_samples(self.sample(left.T), self.columns, shape, self.owner)
+            return self._mapped(sp.csr_array(left), shape)
+        return from_samples(self._sample(left.T), self._columns, shape, self._owner)
 
     def __matmul__(self, right: Any) -> "Affine":
         if not (sp.issparse(right) or isinstance(right, Expression)):
             right = as_numbers(right, "the matrix")
         return self.T.__rmatmul__(getattr(right, "T", right)).T
 
-    def mapped(self, matrix: sp.csr_array, shape: tuple[int, ...]) -> "Affine":
+    def _mapped(self, matrix: sp.csr_array, shape: tuple[int, ...]) -> "Affine":
         """Return the array whose flattened entries are a sparse matrix times these."""
-        return Affine(_pruned(matrix @ self.matrix), shape, self.owner)
+        return Affine(pruned(matrix @ self._matrix), shape, self._owner)
 
-    def known_part(self) -> np.ndarray:
+    def _known_part(self) -> np.ndarray:
         """Return the array where the unknowns are zero."""
-        return (self.matrix @ np.eye(1, self.matrix.shape[1])[0]).reshape(self.shape)
+        return (self._matrix @ np.eye(1, self._matrix.shape[1])[0]).reshape(self.shape)
 
-    def sample(self, table: np.ndarray) -> np.ndarray:
-        """Return the dense matrix of ``self @ table``, with a row for each of the `columns`."""
-        matrix = self.compact().T
+    def _sample(self, table: np.ndarray) -> np.ndarray:
+        """Return the dense matrix of ``self @ table``, with a row for each of the `_columns`."""
+        matrix = self._compact().T
         dense = matrix.nnz > _DENSE * matrix.shape[0] * matrix.shape[1]
         return (matrix.toarray() if dense else matrix.tocsr()) @ table
 
@@ -162,16 +159,16 @@ class Affine(Expression):
         return boxed
 
     def __repr__(self) -> str:
-        return f"Affine(shape={self.shape}, unknowns={len(self.columns) - 1})"
+        return f"Affine(shape={self.shape}, unknowns={len(self._columns) - 1})"
 
     def _positions(self) -> np.ndarray:
         return np.arange(self.size).reshape(self.shape)
 
     def _take(self, positions: np.ndarray) -> "Affine":
-        return Affine(self.matrix[np.ravel(positions)], np.shape(positions), self.owner)
+        return Affine(self._matrix[np.ravel(positions)], np.shape(positions), self._owner)
 
     def _entrywise(self, data: np.ndarray) -> "Affine":
-        return Affine(_pruned(_with_data(self.matrix, data.copy())), self.shape, self.owner)
+        return Affine(pruned(with_data(self._matrix, data.copy())), self.shape, self._owner)
 
     def _broadcast(self, other: "Affine") -> "Affine":
         try:
@@ -185,16 +182,20 @@ class Affine(Expression):
 
     def _add(self, other: "Affine") -> "Affine":
         left, right = self._broadcast(other), other._broadcast(self)
-        width = max(left.matrix.shape[1], right.matrix.shape[1])
-        return Affine(left.widened(width) + right.widened(width), left.shape, common_owner(left, right))
+        width = max(left._matrix.shape[1], right._matrix.shape[1])
+        return Affine(
+            widened(left._matrix, width) + widened(right._matrix, width),
+            left.shape,
+            common_owner(left, right),
+        )
 
     def _scaled(self, factor: complex) -> "Affine":
-        return self._entrywise(self.matrix.data * factor)
+        return self._entrywise(self._matrix.data * factor)
 
     def _multiply(self, known: "Affine") -> "Affine":
         left = self._broadcast(known)
-        factors = np.broadcast_to(known.known_part(), left.shape)
-        return left._entrywise(left.matrix.data * np.repeat(factors.ravel(), np.diff(left.matrix.indptr)))
+        factors = np.broadcast_to(known._known_part(), left.shape)
+        return left._entrywise(left._matrix.data * np.repeat(factors.ravel(), np.diff(left._matrix.indptr)))
 
 
 def unknowns(first: int, shape: tuple[int, ...], owner: object) -> Affine:
@@ -214,9 +215,7 @@ def as_affine(value: Any, name: str = "an operand") -> Affine:
             raise InputError(f"{name} must be rectangular; use concatenate to join vectors")
         return concatenate(items).reshape(len(items), *items[0].shape)
     array = as_numbers(value, name)
-    used = array.ravel() != 0
-    entries = array.ravel()[used], np.zeros(used.sum(), int), np.r_[0, used.cumsum()]
-    return Affine(sp.csr_array(entries, (array.size, 1)), array.shape)
+    return Affine(column(array.ravel()), array.shape)
 
 
 def as_coefficients(value: Any, name: str) -> Any:
@@ -240,28 +239,10 @@ def concatenate(parts: Iterable[Any]) -> Any:
     if not any(isinstance(item, Affine) for item in items):
         return np.concatenate([np.zeros(0), *(item.ravel() for item in items)])
     items = [as_affine(item) for item in items]
-    blocks = [item.matrix for item in items]
-    data, indices, counts = map(
-        np.concatenate, zip(*((m.data, m.indices, np.diff(m.indptr)) for m in blocks), strict=True)
-    )
-    shape = len(counts), max(block.shape[1] for block in blocks)
-    return Affine(
-        sp.csr_array((data, indices, np.r_[0, counts.cumsum()]), shape), shape[:1], common_owner(*items)
-    )
+    matrix = stacked([item._matrix for item in items])
+    return Affine(matrix, matrix.shape[:1], common_owner(*items))
 
 
 def from_samples(samples: np.ndarray, columns: np.ndarray, shape: tuple[int, ...], owner: object) -> Affine:
     """Return the array whose entry i is ``samples[:, i] @ (1, unknowns)[columns]``."""
-    compact = sparse_from_dense(samples)
-    indices = columns.astype(compact.indices.dtype)[compact.indices]
-    matrix = sp.csr_array((compact.data, indices, compact.indptr), shape=(samples.shape[1], columns[-1] + 1))
-    return Affine(matrix, shape, owner)
-
-
-def _with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
-    return sp.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
-
-
-def _pruned(matrix: sp.csr_array) -> sp.csr_array:
-    matrix.eliminate_zeros()
-    return matrix
+    return Affine(spread(samples, columns), shape, owner)

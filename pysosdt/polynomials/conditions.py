@@ -14,39 +14,39 @@ from pysosdt.transforms.checks import as_real
 class Condition(Region):
     """A statement about an expression e.
 
-    `kind` is "nonnegative" (e >= 0), "zero" (e == 0), "within" (``|e| <= bound``), "beyond"
+    `_kind` is "nonnegative" (e >= 0), "zero" (e == 0), "within" (``|e| <= bound``), "beyond"
     (``|e| >= bound``), "semidefinite" (e is a matrix) or "cost" (e is a `Cost`, and e <= 0).
     """
 
     def __init__(self, kind: str, expression: Any, bound: Any = None) -> None:
-        self.kind, self.expression, self.bound = kind, expression, bound
+        self._kind, self._expression, self._bound = kind, expression, bound
 
     @property
-    def cells(self) -> Cells:
+    def _cells(self) -> Cells:
         """The members of the union. Each lists polynomials that are nonnegative on it."""
-        p, bound = self.expression, self.bound
+        p, bound = self._expression, self._bound
         if not all(isinstance(item, Polynomial) and item.known for item in (p, bound) if item is not None):
             raise InputError(
                 "a region needs known polynomials; give each constraint to Program.require alone"
             )
-        if self.kind in ("within", "beyond") and np.iscomplexobj(p.coefficients):
+        if self._kind in ("within", "beyond") and np.iscomplexobj(p.coefficients):
             excess = (p * p.conj()).real - bound * bound
-            return ((-excess, bound),) if self.kind == "within" else ((excess,), (-bound,))
+            return ((-excess, bound),) if self._kind == "within" else ((excess,), (-bound,))
         if np.iscomplexobj(p.coefficients):
             if abs(p.coefficients.imag).max() > 1e-13 * abs(p.coefficients).max():
                 raise InputError("a region needs polynomials with real values; compare .real or abs(...)")
             p = p.real
-        if self.kind == "within":
+        if self._kind == "within":
             return ((bound - p, bound + p),)
-        if self.kind == "beyond":
+        if self._kind == "beyond":
             return (p - bound,), (-p - bound,)
-        return ((p, -p),) if self.kind == "zero" else ((p,),)
+        return ((p, -p),) if self._kind == "zero" else ((p,),)
 
     def __repr__(self) -> str:
-        e = self.expression
+        e = self._expression
         forms = {"zero": "{} == 0", "within": "abs({}) <= {}", "beyond": "abs({}) >= {}", "cost": "{} <= 0"}
         forms["semidefinite"] = "{} >> 0"
-        return f"({forms.get(self.kind, '{} >= 0').format(e, self.bound)})"
+        return f"({forms.get(self._kind, '{} >= 0').format(e, self._bound)})"
 
 
 class Magnitude(Convex):

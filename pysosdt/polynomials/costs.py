@@ -27,14 +27,14 @@ class Cost(Convex):
     norms: tuple[Affine, ...] = ()
 
     @property
-    def owner(self) -> object:
+    def _owner(self) -> object:
         """The program whose unknowns the cost uses."""
         return common_owner(self.linear, self.squares, *self.norms)
 
-    def substitute(self, values: np.ndarray) -> float:
+    def _substitute(self, values: np.ndarray) -> float:
         """Return the value where ``(1, unknowns)`` equals `values`."""
-        norms = sum(np.linalg.norm(vector.substitute(values)) for vector in self.norms)
-        return float(self.linear.substitute(values) + np.sum(self.squares.substitute(values) ** 2) + norms)
+        norms = sum(np.linalg.norm(vector._substitute(values)) for vector in self.norms)
+        return float(self.linear._substitute(values) + np.sum(self.squares._substitute(values) ** 2) + norms)
 
     def __add__(self, other: Any) -> "Cost":
         other = as_cost(other, "a term added to a cost")
@@ -50,7 +50,7 @@ class Cost(Convex):
     __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, divisor: Any) -> "Cost":
-        return self * (as_affine(1) / divisor).known_part().item()
+        return self * (as_affine(1) / divisor)._known_part().item()
 
     def __neg__(self) -> "Cost":
         return self * -1
@@ -83,7 +83,7 @@ def as_cost(value: Any, name: str = "the objective") -> Cost:
         raise InputError(f"{name} must be a scalar, not an array of shape {scalar.shape}")
     if isinstance(value, Magnitude):
         return norm(scalar)
-    if abs(scalar.matrix.data.imag).max(initial=0) > 1e-13 * abs(scalar.matrix.data).max(initial=0):
+    if abs(scalar._matrix.data.imag).max(initial=0) > 1e-13 * abs(scalar._matrix.data).max(initial=0):
         raise InputError(f"{name} must be real, not complex; take .real")
     return Cost(scalar.real.reshape(()), as_affine(np.zeros(0)))
 
@@ -146,11 +146,11 @@ def energy(f: Any, on: Region, weight: float | Callable[[np.ndarray], Any] = 1) 
     like = None if isinstance(f, Curve) else as_polynomial(f, "f")
     curve = as_curve(f if like is None else like)
     density = known_curve(weight if callable(weight) else lambda w: np.full(np.shape(w), weight), "weight")
-    probes = curve.probes + (density.probes if callable(weight) else ())
+    probes = curve._probes + (density._probes if callable(weight) else ())
     spans = as_region(on).intervals(like)
     if not spans or not np.isfinite(spans).all():
         raise InputError("on must be bounded and not empty for an energy")
-    rules = [quadrature(a, b, curve.bandwidth, probes, squared=True) for a, b in spans]
+    rules = [quadrature(a, b, curve._bandwidth, probes, squared=True) for a, b in spans]
     w, weights = np.hstack(rules)
     densities = as_real(density(w), "weight")
     if (densities < 0).any():
@@ -162,4 +162,4 @@ def _real_entries(vector: Any) -> Affine:
     if isinstance(vector, Polynomial | Curve):
         raise InputError("norm and sum_squares take an array; for a function use energy, or .coefficients")
     entries = as_affine(vector, "vector").ravel()
-    return concatenate([entries.real, entries.imag]) if entries.matrix.dtype.kind == "c" else entries
+    return concatenate([entries.real, entries.imag]) if entries._matrix.dtype.kind == "c" else entries

@@ -34,17 +34,16 @@ class Curve(Expression):
     """
 
     _rank = 2
-    values: Table  # a row for each of the columns
-    used: np.ndarray
-    owner: object
-    bandwidth: float  # the highest frequency of the trigonometric polynomials inside
-    probes: tuple[Table, ...]  # the curve is smooth where these are; empty if the bandwidth tells all
-    cosine_degree: int | None  # its degree, if it is a cosine polynomial
+    _values: Table  # a row for each of the columns
+    _used: np.ndarray
+    _owner: object
+    _bandwidth: float  # the highest frequency of the trigonometric polynomials inside
+    _probes: tuple[Table, ...]  # the curve is smooth where these are; empty if the bandwidth tells all
+    _cosine_degree: int | None  # its degree, if it is a cosine polynomial
 
     @property
-    def columns(self) -> np.ndarray:
-        """The entries of ``(1, unknowns)`` that the curve uses."""
-        return self.used
+    def _columns(self) -> np.ndarray:
+        return self._used
 
     @property
     def variables(self) -> int:
@@ -54,36 +53,36 @@ class Curve(Expression):
     @property
     def real(self) -> "Curve":
         """The real part."""
-        return replace(self, values=lambda w: self.values(w).real)
+        return replace(self, _values=lambda w: self._values(w).real)
 
     @property
     def imag(self) -> "Curve":
         """The imaginary part."""
-        return replace(self, values=lambda w: self.values(w).imag)
+        return replace(self, _values=lambda w: self._values(w).imag)
 
     def conj(self) -> "Curve":
         """Return the complex conjugate."""
-        return replace(self, values=lambda w: self.values(w).conj())
+        return replace(self, _values=lambda w: self._values(w).conj())
 
-    def substitute(self, values: np.ndarray) -> "Curve":
+    def _substitute(self, values: np.ndarray) -> "Curve":
         """Return the known curve that results where ``(1, unknowns)`` equals `values`."""
-        row = values[None, self.used]
-        return replace(self, values=lambda w: row @ self.values(w), used=self.used[:1], owner=None)
+        row = values[None, self._used]
+        return replace(self, _values=lambda w: row @ self._values(w), _used=self._used[:1], _owner=None)
 
-    def sample(self, points: np.ndarray) -> np.ndarray:
-        """Return the values at (q, 1) points, with a row for each of the `columns`."""
-        return self.values(points[:, 0])
+    def _sample(self, points: np.ndarray) -> np.ndarray:
+        """Return the values at (q, 1) points, with a row for each of the `_columns`."""
+        return self._values(points[:, 0])
 
     def __call__(self, w: Any) -> Any:
         """Evaluate at a number or an array."""
         points, shape = as_points((w,), 1)
-        return self._result(self.sample(points), shape)
+        return self._result(self._sample(points), shape)
 
     def integral(self, start: float, stop: float) -> Any:
         """Integrate from `start` to `stop`."""
         start, stop = as_real([start, stop], "the limits")
-        w, weights = quadrature(min(start, stop), max(start, stop), self.bandwidth, self.probes)
-        return self._result(self.values(w) @ weights[:, None] * np.sign(stop - start), ())
+        w, weights = quadrature(min(start, stop), max(start, stop), self._bandwidth, self._probes)
+        return self._result(self._values(w) @ weights[:, None] * np.sign(stop - start), ())
 
     def __repr__(self) -> str:
         return f"<{'known' if self.known else 'unknown'} curve>"
@@ -91,37 +90,37 @@ class Curve(Expression):
     def _result(self, samples: np.ndarray, shape: tuple[int, ...]) -> Any:
         if self.known:
             return samples.reshape(shape)[()]
-        return from_samples(samples, self.used, shape, self.owner)
+        return from_samples(samples, self._used, shape, self._owner)
 
     def _lift(self, other: Any) -> "Curve":
         return as_curve(other)
 
     def _add(self, other: "Curve") -> "Curve":
-        used = np.union1d(self.used, other.used)
-        left, right = np.searchsorted(used, self.used), np.searchsorted(used, other.used)
+        used = np.union1d(self._used, other._used)
+        left, right = np.searchsorted(used, self._used), np.searchsorted(used, other._used)
 
         def values(w: np.ndarray) -> np.ndarray:
-            first, second = self.values(w), other.values(w)
+            first, second = self._values(w), other._values(w)
             total = np.zeros((len(used), len(w)), np.result_type(first, second))
             total[left] = first
             total[right] += second
             return total
 
-        degrees = self.cosine_degree, other.cosine_degree
+        degrees = self._cosine_degree, other._cosine_degree
         degree = None if degrees[0] is None or degrees[1] is None else max(degrees[0], degrees[1])
-        probes = tuple(dict.fromkeys(self.probes + other.probes))
+        probes = tuple(dict.fromkeys(self._probes + other._probes))
         return Curve(
-            values, used, common_owner(self, other), max(self.bandwidth, other.bandwidth), probes, degree
+            values, used, common_owner(self, other), max(self._bandwidth, other._bandwidth), probes, degree
         )
 
     def _multiply(self, known: "Curve") -> "Curve":
-        degrees = self.cosine_degree, known.cosine_degree
+        degrees = self._cosine_degree, known._cosine_degree
         degree = None if degrees[0] is None or degrees[1] is None else degrees[0] + degrees[1]
         # A factor multiplies the terms that have probes, and stands alone beside those that have none.
-        products = (_times(probe, known.values) for probe in self.probes) if known.probes else self.probes
-        probes = (*products, *known.probes)
-        bandwidth = self.bandwidth + known.bandwidth
-        return Curve(_times(self.values, known.values), self.used, self.owner, bandwidth, probes, degree)
+        products = (_times(probe, known._values) for probe in self._probes) if known._probes else self._probes
+        probes = (*products, *known._probes)
+        bandwidth = self._bandwidth + known._bandwidth
+        return Curve(_times(self._values, known._values), self._used, self._owner, bandwidth, probes, degree)
 
 
 def _times(table: Table, factor: Table) -> Table:
@@ -132,17 +131,17 @@ def as_curve(value: Any) -> Curve:
     """Accept a curve, a polynomial in one variable, or a known or unknown scalar."""
     if isinstance(value, Curve):
         return value
-    p = value if isinstance(value, Polynomial) else cos(0).constant(value)
+    p = value if isinstance(value, Polynomial) else cos(0)._constant(value)
     if p.variables != 1:
         raise InputError(f"a function combines with polynomials in one variable, not in {p.variables}")
 
     def values(w: np.ndarray) -> np.ndarray:
-        return p.sample(w[:, None])
+        return p._sample(w[:, None])
 
     if not isinstance(p, TrigPolynomial):
-        return Curve(values, p.columns, p.owner, 0, (lambda w: p.table(w[:, None]),), None)
+        return Curve(values, p._columns, p._owner, 0, (lambda w: p._table(w[:, None]),), None)
     is_cosine = not (p.is_sine.any() or (p.exponents % 1).any())
-    return Curve(values, p.columns, p.owner, p.degree, (), p.degree if is_cosine else None)
+    return Curve(values, p._columns, p._owner, p.degree, (), p.degree if is_cosine else None)
 
 
 def called(function: Callable[[Any], Any], points: np.ndarray, name: str, noun: str = "point") -> np.ndarray:
@@ -199,8 +198,8 @@ def combination(basis: Callable[[np.ndarray], Any], coefficients: Any, degree: i
         return matrix.T
 
     def values(w: np.ndarray) -> np.ndarray:
-        return c.sample(table(w))
+        return c._sample(table(w))
 
     return Curve(
-        values, c.columns, c.owner, 0, (table,), None if degree is None else as_count(degree, "degree")
+        values, c._columns, c._owner, 0, (table,), None if degree is None else as_count(degree, "degree")
     )

@@ -17,28 +17,34 @@ if TYPE_CHECKING:
 class Expression(ABC):
     """Something affine in the unknowns of one program, or known.
 
-    An expression is linear in the vector ``(1, unknowns)``. `columns` lists the entries of that vector
-    that it uses, always starting with 0, and `owner` is the program that they belong to.
+    An expression is linear in the vector ``(1, unknowns)``. `_columns` lists the entries of that vector
+    that it uses, always starting with 0, and `_owner` is the program that they belong to.
+
+    Users see only the members with no underscore. The others are shared by `polynomials` and `programs`.
     """
 
     __array_ufunc__ = None  # so that ``array + expression`` comes here
     __hash__ = object.__hash__
     _rank: int  # of two operands, the higher lifts the lower to its own type
-    owner: object
+    _owner: object
 
     @property
     @abstractmethod
-    def columns(self) -> np.ndarray:
+    def _columns(self) -> np.ndarray:
         """The entries of ``(1, unknowns)`` that the expression uses."""
 
     @property
     def known(self) -> bool:
         """Whether the expression holds no unknown."""
-        return len(self.columns) == 1
+        return len(self._columns) == 1
 
     @abstractmethod
-    def substitute(self, values: np.ndarray) -> Any:
+    def _substitute(self, values: np.ndarray) -> Any:
         """Return the known expression that results where ``(1, unknowns)`` equals `values`."""
+
+    def _known_part(self) -> Any:
+        """Return the known expression that results where the unknowns are zero."""
+        return self._substitute(np.eye(1, self._columns[-1] + 1)[0])
 
     @abstractmethod
     def conj(self) -> Self:
@@ -164,7 +170,7 @@ class Convex:
 
 def common_owner(*expressions: Expression) -> object:
     """Return the one program whose unknowns the expressions use, or None."""
-    owners = {id(item.owner): item.owner for item in expressions if item.owner is not None}
+    owners = {id(item._owner): item._owner for item in expressions if item._owner is not None}
     if len(owners) > 1:
         raise InputError("these unknowns belong to different programs and cannot be combined")
     return next(iter(owners.values()), None)

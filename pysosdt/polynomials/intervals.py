@@ -48,7 +48,7 @@ def _nonnegative_on(p: Polynomial, start: float, stop: float) -> list[Span]:
 
     x = _real_turns(p, start, stop) if isinstance(p, RealPolynomial) else _trig_turns(p, start, stop)
     values = p(x)
-    values[abs(values) <= _ROUNDING * (abs(p.coefficients) @ abs(p.table(x[:, None])))] = 0
+    values[abs(values) <= _ROUNDING * (abs(p.coefficients) @ abs(p._table(x[:, None])))] = 0
     spans = [(a, a) for a in x[values >= 0]]
     for (a, b), (left, right) in zip(pairwise(x), pairwise(values), strict=True):
         if min(left, right) >= 0:

@@ -23,23 +23,23 @@ class PolynomialMatrix(Expression):
     _rank = 3
 
     def __init__(self, rows: list[list[Any]]) -> None:
-        self.rows, self.shape = rows, (len(rows), len(rows[0]))
-        self.owner = common_owner(*self.entries)
+        self._rows, self.shape = rows, (len(rows), len(rows[0]))
+        self._owner = common_owner(*self._entries)
 
     @property
-    def entries(self) -> list[Any]:
+    def _entries(self) -> list[Any]:
         """The entries, by rows."""
-        return [entry for row in self.rows for entry in row]
+        return [entry for row in self._rows for entry in row]
 
     @property
-    def columns(self) -> np.ndarray:
+    def _columns(self) -> np.ndarray:
         """The entries of ``(1, unknowns)`` that the matrix uses."""
-        return np.unique(np.concatenate([entry.columns for entry in self.entries]))
+        return np.unique(np.concatenate([entry._columns for entry in self._entries]))
 
     @property
     def T(self) -> "PolynomialMatrix":
         """The transpose."""
-        return PolynomialMatrix([list(column) for column in zip(*self.rows, strict=True)])
+        return PolynomialMatrix([list(column) for column in zip(*self._rows, strict=True)])
 
     def conj(self) -> "PolynomialMatrix":
         """Return the complex conjugate of each entry."""
@@ -53,29 +53,31 @@ class PolynomialMatrix(Expression):
         """Differentiate each entry."""
         return self._map(lambda entry: entry.derivative(order, axis))
 
-    def substitute(self, values: np.ndarray) -> "PolynomialMatrix":
+    def _substitute(self, values: np.ndarray) -> "PolynomialMatrix":
         """Return the known matrix that results where ``(1, unknowns)`` equals `values`."""
         return self._map(
-            lambda e: as_affine(e.substitute(values)) if isinstance(e, Affine) else e.substitute(values)
+            lambda e: as_affine(e._substitute(values)) if isinstance(e, Affine) else e._substitute(values)
         )
 
     def __call__(self, *coordinates: Any) -> Any:
         """Evaluate at points. The last two axes of the result are those of the matrix."""
         if isinstance(self[0, 0], Affine):
-            values = [entry.known_part() if entry.known else entry for entry in self.entries]
+            values = [entry._known_part() if entry.known else entry for entry in self._entries]
         else:
-            values = [entry(*coordinates) for entry in self.entries]
+            values = [entry(*coordinates) for entry in self._entries]
         stacked = concatenate(values).reshape(len(values), -1).T
         return stacked.reshape(*getattr(values[0], "shape", ()), *self.shape)
 
     def __getitem__(self, index: tuple[int, int]) -> Any:
-        return self.rows[index[0]][index[1]]
+        return self._rows[index[0]][index[1]]
 
     def __matmul__(self, right: Any) -> "PolynomialMatrix":
         right = matrix(right)
         if self.shape[1] != right.shape[0]:
             raise InputError(f"shapes {self.shape} and {right.shape} do not fit a matrix product")
-        return matrix([[reduce(add, map(mul, row, column)) for column in right.T.rows] for row in self.rows])
+        return matrix(
+            [[reduce(add, map(mul, row, column)) for column in right.T._rows] for row in self._rows]
+        )
 
     def __rmatmul__(self, left: Any) -> "PolynomialMatrix":
         return matrix(left) @ self
@@ -104,10 +106,10 @@ class PolynomialMatrix(Expression):
         self.__ge__(0)
 
     def __repr__(self) -> str:
-        return f"matrix({self.rows})"
+        return f"matrix({self._rows})"
 
     def _map(self, function: Callable[[Any], Any]) -> "PolynomialMatrix":
-        return PolynomialMatrix([[function(entry) for entry in row] for row in self.rows])
+        return PolynomialMatrix([[function(entry) for entry in row] for row in self._rows])
 
     def _lift(self, other: Any) -> "PolynomialMatrix":
         is_array = isinstance(other, list | tuple) or len(getattr(other, "shape", ())) > 0
@@ -121,7 +123,7 @@ class PolynomialMatrix(Expression):
         if self.shape != other.shape:
             raise InputError(f"matrices of shapes {self.shape} and {other.shape} cannot be combined")
         return PolynomialMatrix(
-            [list(map(operator, *rows)) for rows in zip(self.rows, other.rows, strict=True)]
+            [list(map(operator, *rows)) for rows in zip(self._rows, other._rows, strict=True)]
         )
 
     def _add(self, other: "PolynomialMatrix") -> "PolynomialMatrix":

@@ -27,23 +27,23 @@ class Polynomial(Expression):
     """
 
     _rank = 1
-    kind: str
+    _kind: str
 
     def __init__(self, exponents: np.ndarray, coefficients: Any) -> None:
         exponents, group = unique_rows(exponents)
         if (group != (sources := np.arange(len(group)))).any():
             coefficients = gathered(coefficients, group, sources, np.ones(len(group)), len(exponents))
         if isinstance(coefficients, Affine):
-            kept = np.diff(coefficients.matrix.indptr) > 0
+            kept = np.diff(coefficients._matrix.indptr) > 0
             if coefficients.known:
-                coefficients = coefficients.known_part()
+                coefficients = coefficients._known_part()
         else:
             kept = coefficients != 0
             coefficients = coefficients if coefficients.imag.any() else coefficients.real
         if not kept.all():
             exponents, coefficients = exponents[kept], coefficients[kept]
         self.exponents, self.coefficients = exponents, coefficients
-        self.owner = getattr(coefficients, "owner", None)
+        self._owner = getattr(coefficients, "_owner", None)
 
     @property
     def variables(self) -> int:
@@ -61,40 +61,42 @@ class Polynomial(Expression):
         """The total degree of a real polynomial, or the highest frequency of a trigonometric one."""
 
     @property
-    def columns(self) -> np.ndarray:
+    def _columns(self) -> np.ndarray:
         """The entries of ``(1, unknowns)`` that the polynomial uses."""
-        return getattr(self.coefficients, "columns", np.zeros(1, int))
+        return getattr(self.coefficients, "_columns", np.zeros(1, int))
 
     @property
     def real(self) -> Self:
         """The real part, for real arguments."""
-        return self.with_terms(self.exponents, self.coefficients.real)
+        return self._with_terms(self.exponents, self.coefficients.real)
 
     @property
     def imag(self) -> Self:
         """The imaginary part, for real arguments."""
-        return self.with_terms(self.exponents, self.coefficients.imag)
+        return self._with_terms(self.exponents, self.coefficients.imag)
 
     def conj(self) -> Self:
         """Return the complex conjugate, for real arguments."""
-        return self.with_terms(self.exponents, self.coefficients.conj())
+        return self._with_terms(self.exponents, self.coefficients.conj())
 
-    def substitute(self, values: np.ndarray) -> Self:
+    def _substitute(self, values: np.ndarray) -> Self:
         """Return the known polynomial that results where ``(1, unknowns)`` equals `values`."""
-        return self if self.known else self.with_terms(self.exponents, self.coefficients.substitute(values))
+        return self if self.known else self._with_terms(self.exponents, self.coefficients._substitute(values))
 
     def __call__(self, *coordinates: Any) -> Any:
         """Evaluate at points, given as one number or array for each variable."""
         points, shape = as_points(coordinates, self.variables)
         if not self.known:
-            return from_samples(self.sample(points), self.columns, shape, self.owner)
+            return from_samples(self._sample(points), self._columns, shape, self._owner)
         batches = np.array_split(points, 1 + len(points) * len(self.exponents) // _TABLE_SIZE)
-        return np.concatenate([self.coefficients @ self.table(batch) for batch in batches]).reshape(shape)[()]
+        return np.concatenate([self.coefficients @ self._table(batch) for batch in batches]).reshape(shape)[
+            ()
+        ]
 
-    def sample(self, points: np.ndarray) -> np.ndarray:
-        """Return the values at (q, variables) points, with a row for each of the `columns`."""
-        table = self.table(points)
-        return (self.coefficients @ table)[None] if self.known else self.coefficients.sample(table)
+    def _sample(self, points: np.ndarray) -> np.ndarray:
+        """Return the values at (q, variables) points, with a row for each of the `_columns`."""
+        table = self._table(points)
+        return (self.coefficients @ table)[None] if self.known else self.coefficients._sample(table)
 
     def derivative(self, order: int = 1, axis: int = 0) -> Self:
         """Differentiate `order` times with respect to variable number `axis`."""
@@ -110,23 +112,19 @@ class Polynomial(Expression):
             raise InputError(f"the limits must be one pair (a, b) for each of {self.variables} variables")
         return self._integrals(box.reshape(-1, 2)) @ self.coefficients
 
-    def constant(self, value: Any) -> Self:
+    def _constant(self, value: Any) -> Self:
         """Return a constant, known or unknown, as a polynomial of the same kind."""
         value = as_coefficients(value, "an operand")
         if value.shape:
             raise InputError(f"a polynomial combines with scalars, not with an array of shape {value.shape}")
-        return self.with_terms(np.zeros((1, self.variables), self.exponents.dtype), value.reshape(1))
-
-    def magnitudes(self) -> sp.csr_array:
-        """Return the absolute values of the coefficients, with a column for each of the `columns`."""
-        return abs(as_affine(self.coefficients).compact())
+        return self._with_terms(np.zeros((1, self.variables), self.exponents.dtype), value.reshape(1))
 
     @abstractmethod
-    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> Self:
+    def _with_terms(self, exponents: np.ndarray, coefficients: Any) -> Self:
         """Return another polynomial in the same basis."""
 
     @abstractmethod
-    def table(self, points: np.ndarray) -> np.ndarray:
+    def _table(self, points: np.ndarray) -> np.ndarray:
         """Return the (m, q) values of the basis functions at (q, variables) points."""
 
     @abstractmethod
@@ -145,17 +143,17 @@ class Polynomial(Expression):
 
     def _lift(self, other: Any) -> Self:
         if not isinstance(other, Polynomial):
-            return self.constant(other)
+            return self._constant(other)
         check_compatible(self, other)
         return other  # type: ignore[return-value]
 
     def _add(self, other: Self) -> Self:
         left, right = self._aligned(other)
         coefficients = concatenate([left.coefficients, right.coefficients])
-        return left.with_terms(np.vstack([left.exponents, right.exponents]), coefficients)
+        return left._with_terms(np.vstack([left.exponents, right.exponents]), coefficients)
 
     def _scaled(self, factor: complex) -> Self:
-        return self.with_terms(self.exponents, self.coefficients * factor)
+        return self._with_terms(self.exponents, self.coefficients * factor)
 
     def _multiply(self, known: Self) -> Self:
         left, right = self._aligned(known)
@@ -165,7 +163,9 @@ class Polynomial(Expression):
     def _mapped(self, exponents: np.ndarray, sources: np.ndarray, weights: np.ndarray) -> Self:
         """Return the polynomial in which term k has the coefficient ``weights[k] * old[sources[k]]``."""
         exponents, rows = unique_rows(exponents)
-        return self.with_terms(exponents, gathered(self.coefficients, rows, sources, weights, len(exponents)))
+        return self._with_terms(
+            exponents, gathered(self.coefficients, rows, sources, weights, len(exponents))
+        )
 
     @abstractmethod
     def _term_name(self, exponent: np.ndarray) -> str: ...
@@ -173,7 +173,7 @@ class Polynomial(Expression):
     def __repr__(self) -> str:
         if not self.known or len(self.exponents) > 12:
             state = "known" if self.known else "unknown"
-            return f"<{state} {self.kind} polynomial of degree {self.degree} in {_count(self.variables)}>"
+            return f"<{state} {self._kind} polynomial of degree {self.degree} in {_count(self.variables)}>"
         terms = []
         for exponent, value in zip(self.exponents, self.coefficients.tolist(), strict=True):
             name, number = self._term_name(exponent), f"({value:g})" if value.imag else f"{value.real:g}"
@@ -183,9 +183,14 @@ class Polynomial(Expression):
 
 def check_compatible(left: Polynomial, right: Polynomial) -> None:
     """Refuse polynomials of different kinds, or in different numbers of variables."""
-    if (left.kind, left.variables) != (right.kind, right.variables):
-        first, second = (f"a {p.kind} polynomial in {_count(p.variables)}" for p in (left, right))
+    if (left._kind, left.variables) != (right._kind, right.variables):
+        first, second = (f"a {p._kind} polynomial in {_count(p.variables)}" for p in (left, right))
         raise InputError(f"{first} cannot be combined with {second}")
+
+
+def magnitudes(p: Polynomial) -> sp.csr_array:
+    """Return the absolute values of the coefficients, with a column for each of the `_columns`."""
+    return abs(as_affine(p.coefficients)._compact())
 
 
 def gathered(coefficients: Any, rows: np.ndarray, sources: np.ndarray, weights: np.ndarray, size: int) -> Any:
@@ -197,7 +202,7 @@ def gathered(coefficients: Any, rows: np.ndarray, sources: np.ndarray, weights: 
         return total
     order, starts = rows.argsort(kind="stable"), np.r_[0, np.bincount(rows, minlength=size).cumsum()]
     matrix = sp.csr_array((weights[order], sources[order], starts), (size, len(coefficients)))
-    return coefficients.mapped(matrix, (size,))
+    return coefficients._mapped(matrix, (size,))
 
 
 def unique_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -32,7 +32,7 @@ class RealPolynomial(Polynomial):
     (4.0, -4.0)
     """
 
-    kind = "real"
+    _kind = "real"
 
     def __init__(self, exponents: np.ndarray, coefficients: Any, families: tuple[Family, ...] = ()) -> None:
         super().__init__(exponents, coefficients)
@@ -50,16 +50,6 @@ class RealPolynomial(Polynomial):
         wanted = [as_count(k, "an exponent") for k in exponent]
         return (self.exponents == wanted).all(axis=1).astype(float) @ self.coefficients
 
-    def converted(self, families: tuple[Family, ...]) -> "RealPolynomial":
-        """Return the same polynomial in other bases."""
-        result = self
-        for axis, (old, new) in enumerate(zip(self.families, families, strict=True)):
-            if old != new and self.degrees[axis]:
-                result = result._along(axis, old.conversion(new, self.degrees[axis]))
-        if families == self.families:
-            return result
-        return RealPolynomial(result.exponents, result.coefficients, families)
-
     def to_numpy(self) -> Any:
         """Return a known polynomial in one variable as a `numpy.polynomial` series in the same basis."""
         if self.variables != 1 or not self.known:
@@ -72,14 +62,14 @@ class RealPolynomial(Polynomial):
         """Substitute ``x = cos(w)`` for each variable. From the Chebyshev basis this is exact."""
         from pysosdt.polynomials.series import cosine_products
 
-        series = self.converted((Family("chebyshev"),) * self.variables)
+        series = converted(self, (Family("chebyshev"),) * self.variables)
         return cosine_products(series.exponents.astype(float), series.coefficients)
 
-    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> "RealPolynomial":
+    def _with_terms(self, exponents: np.ndarray, coefficients: Any) -> "RealPolynomial":
         """Return another polynomial in the same basis."""
         return RealPolynomial(exponents, coefficients, self.families)
 
-    def table(self, points: np.ndarray) -> np.ndarray:
+    def _table(self, points: np.ndarray) -> np.ndarray:
         """Return the (m, q) values of the basis functions at (q, variables) points."""
         return product_table(self.families, self.exponents, points)
 
@@ -107,7 +97,7 @@ class RealPolynomial(Polynomial):
 
         choices = (zip(p.families, p.degrees, strict=True) for p in (self, other))
         families = tuple(max(pair, key=claim)[0] for pair in zip(*choices, strict=True))
-        return self.converted(families), other.converted(families)
+        return converted(self, families), converted(other, families)
 
     def _products(self, other: "RealPolynomial") -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         i, j = np.indices((len(self.exponents), len(other.exponents))).reshape(2, -1)
@@ -194,6 +184,22 @@ def _from_sympy(expression: Any, name: str) -> RealPolynomial:
             f"{name} must be a polynomial in its symbols, with numbers as coefficients"
         ) from None
     return RealPolynomial(np.array(exponents), numbers)
+
+
+def converted(p: RealPolynomial, families: tuple[Family, ...]) -> RealPolynomial:
+    """Return the same polynomial in other bases."""
+    if families == p.families:
+        return p
+    result = p
+    for axis, (old, new) in enumerate(zip(p.families, families, strict=True)):
+        if old != new and p.degrees[axis]:
+            result = result._along(axis, old.conversion(new, p.degrees[axis]))
+    return RealPolynomial(result.exponents, result.coefficients, families)
+
+
+def in_powers(p: RealPolynomial) -> RealPolynomial:
+    """Return the same polynomial in plain powers of its variables."""
+    return converted(p, (Family(),) * p.variables)
 
 
 def product_table(families: tuple[Family, ...], exponents: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -57,7 +57,7 @@ class Region:
     """
 
     def __init__(self, cells: Cells) -> None:
-        self._cells = cells
+        self._given = cells
         atoms = [atom for cell in cells for atom in cell]
         if len({atom.variables for atom in atoms}) > 1:
             raise InputError("regions in different numbers of variables cannot be combined")
@@ -66,19 +66,18 @@ class Region:
             check_compatible(polynomials[0], p)
 
     @property
-    def cells(self) -> Cells:
-        """The members of the union. Each lists ranges, and polynomials that are nonnegative on it."""
-        return self._cells
+    def _cells(self) -> Cells:
+        return self._given
 
     @property
     def variables(self) -> int:
         """The number of variables."""
-        return self.cells[0][0].variables
+        return self._cells[0][0].variables
 
     def contains(self, *coordinates: Any, tol: float = 0) -> Any:
         """Test points, given as one array for each variable. Each inequality may fail by `tol`."""
         points, shape = as_points(coordinates, self.variables)
-        periodic = self._kind(None) == "trigonometric"
+        periodic = self._kind_for(None) == "trigonometric"
 
         def inside(atom: Atom) -> np.ndarray:
             if isinstance(atom, Polynomial):
@@ -89,32 +88,24 @@ class Region:
                 return (x - start + tol) % (2 * np.pi) <= stop - start + 2 * tol
             return (start - tol <= x) & (x <= stop + tol)
 
-        members = [np.all([inside(atom) for atom in cell], axis=0) for cell in self.cells]
+        members = [np.all([inside(atom) for atom in cell], axis=0) for cell in self._cells]
         return np.any(members, axis=0).reshape(shape)[()]
-
-    def inequalities(self, like: Any = None) -> list[list[Polynomial]]:
-        """List, for each member of the union, polynomials of the kind of `like` that are >= 0 on it."""
-        kind = self._kind(like)
-        return [
-            [p for atom in cell for p in (atom.inequalities(kind) if isinstance(atom, Range) else [atom])]
-            for cell in self.cells
-        ]
 
     def intervals(self, like: Any = None) -> list[tuple[float, float]]:
         """Return a region in one variable as sorted, disjoint intervals. An angle's may pass pi."""
         if self.variables != 1:
             raise InputError(f"only a region in one variable is a list of intervals, not in {self.variables}")
-        periodic, found = self._kind(like) == "trigonometric", []
-        for cell in self.cells:
+        periodic, found = self._kind_for(like) == "trigonometric", []
+        for cell in self._cells:
             ranges = [(atom.start, atom.stop) for atom in cell if isinstance(atom, Range)]
             polynomials = [atom for atom in cell if isinstance(atom, Polynomial)]
             found += line.solve(ranges, polynomials, periodic)
         return line.union(found)
 
-    def _kind(self, like: Any) -> str:
-        polynomials = [atom for cell in self.cells for atom in cell if isinstance(atom, Polynomial)]
+    def _kind_for(self, like: Any) -> str:
+        polynomials = [atom for cell in self._cells for atom in cell if isinstance(atom, Polynomial)]
         if like is None:
-            return polynomials[0].kind if polynomials else "real"
+            return polynomials[0]._kind if polynomials else "real"
         like = as_polynomial(like, "like")
         if polynomials:
             check_compatible(like, polynomials[0])
@@ -122,22 +113,22 @@ class Region:
             raise InputError(
                 f"the polynomial has {like.variables} variables, the region {self.variables}; they must agree"
             )
-        return like.kind
+        return like._kind
 
     def __and__(self, other: "Region") -> "Region":
-        others = as_region(other, "an operand of &").cells
-        Region(self.cells + others)  # checks that they are compatible
-        cells = tuple(cell for a in self.cells for b in others if _ranges_meet(cell := a + b))
+        others = as_region(other, "an operand of &")._cells
+        Region(self._cells + others)  # checks that they are compatible
+        cells = tuple(cell for a in self._cells for b in others if _ranges_meet(cell := a + b))
         if not cells:
             raise InputError(f"{self} and {other} have no point in common")
         return Region(cells)
 
     def __or__(self, other: "Region") -> "Region":
-        return Region(self.cells + as_region(other, "an operand of |").cells)
+        return Region(self._cells + as_region(other, "an operand of |")._cells)
 
     def __invert__(self) -> "Region":
-        periodic, result = self._kind(None) == "trigonometric", None
-        for cell in self.cells:
+        periodic, result = self._kind_for(None) == "trigonometric", None
+        for cell in self._cells:
             outside = tuple((part,) for atom in cell for part in _complement(atom, periodic))
             if not outside:
                 raise InputError(f"{self} holds every point, so its complement is empty")
@@ -154,7 +145,7 @@ class Region:
         def show(atom: Atom) -> str:
             return f"({atom} >= 0)" if isinstance(atom, Polynomial) else repr(atom)
 
-        return " | ".join(" & ".join(map(show, cell)) for cell in self.cells)
+        return " | ".join(" & ".join(map(show, cell)) for cell in self._cells)
 
 
 class Interval(Region):
@@ -202,7 +193,21 @@ def as_region(value: Any, name: str = "on") -> Region:
         raise InputError(
             f"{name} must be a region, such as Interval(a, b) or p >= 0, not {type(value).__name__}"
         )
-    return Region(value.cells)
+    return Region(value._cells)
+
+
+def cells_of(region: Region) -> Cells:
+    """Return the members of the union. Each lists ranges, and polynomials that are nonnegative on it."""
+    return region._cells
+
+
+def inequalities_of(region: Region, like: Any) -> list[list[Polynomial]]:
+    """List, for each member of the union, polynomials of the kind of `like` that are >= 0 on it."""
+    kind = region._kind_for(like)
+    return [
+        [p for atom in cell for p in (atom.inequalities(kind) if isinstance(atom, Range) else [atom])]
+        for cell in region._cells
+    ]
 
 
 def split_equations(cell: list[Any]) -> tuple[list[Any], list[Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import as_coefficients, concatenate
-from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.polynomials.trig import TrigPolynomial, from_terms
 from pysosdt.transforms.checks import as_real
 
 
@@ -62,7 +62,7 @@ def trigonometric(frequencies: Any, cos: Any = None, sin: Any = None) -> TrigPol
         if c.shape != (len(k),):
             raise InputError(f"{name} must hold one entry for each of {len(k)} frequencies, not {c.shape}")
     is_sine = np.repeat([name == "sin" for name in given], len(k))
-    return TrigPolynomial.from_terms(np.tile(k, (len(given), 1)), is_sine, concatenate(given.values()))
+    return from_terms(np.tile(k, (len(given), 1)), is_sine, concatenate(given.values()))
 
 
 def cosine_series(coefficients: Any, first: Any = 0) -> TrigPolynomial:
@@ -124,7 +124,7 @@ def _sum_over_signs(
     k: np.ndarray, c: Any, signs: np.ndarray, weights: np.ndarray, sine: bool
 ) -> TrigPolynomial:
     coefficients = concatenate(c * (weight / len(signs)) for weight in weights)
-    return TrigPolynomial.from_terms(np.vstack([k * row for row in signs]), sine, coefficients)
+    return from_terms(np.vstack([k * row for row in signs]), sine, coefficients)
 
 
 def _grid(coefficients: Any, first: Any) -> tuple[np.ndarray, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import concatenate
 from pysosdt.polynomials.families import Family
-from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.polynomial import Polynomial, magnitudes
 from pysosdt.polynomials.real import RealPolynomial
 
 # Long tables are built by angle addition, in blocks of this many frequencies.
@@ -28,13 +28,7 @@ class TrigPolynomial(Polynomial):
     sin(2 w) + 1
     """
 
-    kind = "trigonometric"
-
-    @classmethod
-    def from_terms(cls, frequencies: np.ndarray, is_sine: Any, coefficients: Any) -> "TrigPolynomial":
-        """Sum terms whose frequencies may have either sign, and may repeat."""
-        exponents, signs = _encode(frequencies, is_sine)
-        return cls(exponents, coefficients * signs)
+    _kind = "trigonometric"
 
     @property
     def degree(self) -> Any:
@@ -51,20 +45,10 @@ class TrigPolynomial(Polynomial):
         """The (m, variables) frequencies of the terms."""
         return self.exponents * _leading_sign(self.exponents)[:, None] + 0.0
 
-    def exponentials(self) -> tuple[np.ndarray, Any]:
-        """Return the k and the nonzero r of ``sum_k r_k exp(-1j k'w)``."""
-        half = self.coefficients * np.where(self.is_sine, 0.5j, 0.5)
-        mirrored = half * np.where(self.is_sine, -1, 1)
-        # The constructor serves only to add up the terms with equal k.
-        terms = TrigPolynomial(
-            np.vstack([self.frequencies, -self.frequencies]), concatenate([half, mirrored])
-        )
-        return terms.exponents, terms.coefficients
-
     def centred(self) -> Any:
         """Return the array r, with r_0 in the middle, of ``sum_k r_k exp(-1j k'w)``."""
         self._require_whole("centred")
-        k, r = self.exponentials()
+        k, r = exponentials(self)
         places = np.full([2 * n + 1 for n in self.degrees], len(k))
         places[tuple((k + self.degrees).astype(int).T)] = np.arange(len(k))
         return concatenate([r, 0])[places]
@@ -72,42 +56,19 @@ class TrigPolynomial(Polynomial):
     def to_chebyshev(self) -> RealPolynomial:
         """Return the polynomial in ``x = cos(w)``, exactly, in the Chebyshev basis."""
         self._require_whole("to_chebyshev")
-        if not all(self.is_invariant(np.diag(1 - 2 * row)) for row in np.eye(self.variables)):
+        mirrors = (np.diag(1 - 2 * row) for row in np.eye(self.variables))
+        if not all(_are_equal(self, composed(self, mirror)) for mirror in mirrors):
             raise InputError("to_chebyshev needs a polynomial that is even in each variable")
         exponents = abs(self.exponents).astype(int)
         return RealPolynomial(
             exponents, self.coefficients * ~self.is_sine, (Family("chebyshev"),) * self.variables
         )
 
-    def composed(self, matrix: np.ndarray) -> "TrigPolynomial":
-        """Return ``p(matrix @ w)``."""
-        return self.from_terms(self.frequencies @ matrix, self.is_sine, self.coefficients)
-
-    def delayed(self, k: np.ndarray) -> "TrigPolynomial":
-        """Return ``p(w) exp(-1j k'w)``."""
-        if not k.any():
-            return self
-        return self * self.from_terms(np.array([k, k], float), np.array([False, True]), np.array([1, -1j]))
-
-    def is_invariant(self, matrix: np.ndarray) -> bool:
-        """Whether ``p(matrix @ w)`` is p, to rounding."""
-        return self.equals(self.composed(matrix))
-
-    def equals(self, other: "TrigPolynomial") -> bool:
-        """Whether the two differ by rounding only, in the part of each unknown."""
-        difference = self - other
-        if not len(difference.exponents):
-            return True
-        if not (len(self.exponents) and np.isin(difference.columns, self.columns).all()):
-            return False
-        sizes = self.magnitudes().sum(axis=0)[np.searchsorted(self.columns, difference.columns)]
-        return bool((difference.magnitudes().sum(axis=0) <= 1e-14 * sizes).all())
-
-    def with_terms(self, exponents: np.ndarray, coefficients: Any) -> "TrigPolynomial":
+    def _with_terms(self, exponents: np.ndarray, coefficients: Any) -> "TrigPolynomial":
         """Return another trigonometric polynomial."""
         return TrigPolynomial(exponents, coefficients)
 
-    def table(self, points: np.ndarray) -> np.ndarray:
+    def _table(self, points: np.ndarray) -> np.ndarray:
         """Return the (m, q) values of the terms at (q, variables) points."""
         table, k = np.empty((len(self.exponents), len(points))), self.frequencies
         sines = int(self.is_sine.sum())  # sorting has put them first, in falling order
@@ -123,7 +84,7 @@ class TrigPolynomial(Polynomial):
         # Each derivative moves a term one step along cos, -sin, -cos, sin.
         step = (np.where(self.is_sine, 3, 0) + order) % 4
         factors = self.frequencies[:, axis] ** order * np.array([1, -1, -1, 1])[step]
-        return self.from_terms(self.frequencies, step % 2 == 1, self.coefficients * factors)
+        return from_terms(self.frequencies, step % 2 == 1, self.coefficients * factors)
 
     def _integrals(self, box: np.ndarray) -> np.ndarray:
         k, widths = self.frequencies, box[:, 1] - box[:, 0]
@@ -146,10 +107,48 @@ class TrigPolynomial(Polynomial):
         return f"{'sin' if sign < 0 else 'cos'}({' + '.join(parts)})" if parts else ""
 
 
+def from_terms(frequencies: np.ndarray, is_sine: Any, coefficients: Any) -> TrigPolynomial:
+    """Sum terms whose frequencies may have either sign, and may repeat."""
+    exponents, signs = _encode(frequencies, is_sine)
+    return TrigPolynomial(exponents, coefficients * signs)
+
+
+def exponentials(p: TrigPolynomial) -> tuple[np.ndarray, Any]:
+    """Return the k and the nonzero r of ``p(w) = sum_k r_k exp(-1j k'w)``."""
+    half = p.coefficients * np.where(p.is_sine, 0.5j, 0.5)
+    mirrored = half * np.where(p.is_sine, -1, 1)
+    # The constructor serves only to add up the terms with equal k.
+    terms = TrigPolynomial(np.vstack([p.frequencies, -p.frequencies]), concatenate([half, mirrored]))
+    return terms.exponents, terms.coefficients
+
+
+def composed(p: TrigPolynomial, matrix: np.ndarray) -> TrigPolynomial:
+    """Return ``p(matrix @ w)``."""
+    return from_terms(p.frequencies @ matrix, p.is_sine, p.coefficients)
+
+
+def delayed(p: TrigPolynomial, k: np.ndarray) -> TrigPolynomial:
+    """Return ``p(w) exp(-1j k'w)``."""
+    if not k.any():
+        return p
+    return p * from_terms(np.array([k, k], float), np.array([False, True]), np.array([1, -1j]))
+
+
 def centred_frequencies(degrees: np.ndarray) -> np.ndarray:
     """List ``k - degrees / 2`` for k from 0 to `degrees`, keeping one of each pair of opposites, in order."""
     k = np.indices(degrees + 1).reshape(len(degrees), -1).T - degrees / 2
     return k[len(k) // 2 :] + 0.0
+
+
+def _are_equal(p: TrigPolynomial, q: TrigPolynomial) -> bool:
+    """Whether the two differ by rounding only, in the part of each unknown."""
+    difference = p - q
+    if not len(difference.exponents):
+        return True
+    if not (len(p.exponents) and np.isin(difference._columns, p._columns).all()):
+        return False
+    sizes = magnitudes(p).sum(axis=0)[np.searchsorted(p._columns, difference._columns)]
+    return bool((magnitudes(difference).sum(axis=0) <= 1e-14 * sizes).all())
 
 
 def _leading_sign(rows: np.ndarray) -> np.ndarray:

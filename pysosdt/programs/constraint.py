@@ -32,12 +32,12 @@ class Constraint:
     ) -> None:
         if not isinstance(condition, Condition):
             raise InputError(f"require takes one comparison, such as p >= 0, not {type(condition).__name__}")
-        if condition.kind == "beyond":
+        if condition._kind == "beyond":
             raise InputError("abs(...) >= is not convex; it can only describe a region")
         self.condition, self.degree, self.scale = condition, degree, _checked_scale(scale)
         self.region: Region | None = None if on is None else as_region(on)
-        e = condition.expression
-        self.owner = common_owner(*(item for item in (e, condition.bound) if item is not None))
+        e = condition._expression
+        self._owner = common_owner(*(item for item in (e, condition._bound) if item is not None))
         self.is_function = not isinstance(e, Affine | Cost)
         if (
             callable(self.scale)
@@ -46,14 +46,14 @@ class Constraint:
             raise InputError("scale can be a function only in a constraint on functions of one variable")
         self.claims: list[Claim] = []
         self.zeros: Affine | None = None
-        if condition.kind == "zero":
+        if condition._kind == "zero":
             self.zeros = e if isinstance(e, Affine) else as_affine(concatenate(vanishing(e, self.region)))
         elif self.is_function:
             self.claims = claims_of(condition, self.region, degree, self.envelope, new)
         elif not isinstance(e, Cost):
-            _require_real(condition.bound if condition.kind == "within" else e)
-            if condition.kind == "within":
-                e._broadcast(condition.bound)
+            _require_real(condition._bound if condition._kind == "within" else e)
+            if condition._kind == "within":
+                e._broadcast(condition._bound)
 
     @property
     def envelope(self) -> Callable[[np.ndarray], np.ndarray] | None:
@@ -87,6 +87,6 @@ def _checked_scale(scale: Any) -> float | Curve | None:
 
 
 def _require_real(array: Affine) -> None:
-    data = array.matrix.data
+    data = array._matrix.data
     if abs(data.imag).max(initial=0) > 1e-13 * abs(data).max(initial=0):
         raise InputError("an inequality needs real values; compare .real, or bound abs(...)")

@@ -11,9 +11,10 @@ from pysosdt.conic import Problem, expand_diag
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import as_affine, concatenate
 from pysosdt.polynomials.frames.bands import folded
-from pysosdt.polynomials.regions import Interval
+from pysosdt.polynomials.regions import Interval, inequalities_of
 from pysosdt.polynomials.series import cos
-from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.polynomials.storage import widened
+from pysosdt.polynomials.trig import TrigPolynomial, exponentials
 from pysosdt.programs.constraint import Constraint
 from pysosdt.transforms import GramForm, gram_pair, trace_form
 
@@ -46,7 +47,7 @@ def sparse_problem(program: "Program", form: str) -> Problem:
             raise InputError('a Gram pair needs polynomials and regions with no sines; take form="trace"')
         forms = _forms(_FORMS[form], R, weights, degree)
         # sum_b A[b] vec(X[b]) - (the unknown part of r) = the known part of r
-        r = _coefficients(R, forms[0].exponents).widened(len(base.c) + 1)
+        r = widened(_coefficients(R, forms[0].exponents)._matrix, len(base.c) + 1)
         left.append(-r[:, 1:])
         right.append(sp.hstack([A for each in forms for A in each.A]))
         b.append(r[:, [0]].toarray()[:, 0])
@@ -62,10 +63,10 @@ def sparse_problem(program: "Program", form: str) -> Problem:
 
 def _identities(constraint: Constraint) -> list[Identity]:
     """List one for each side and each member of a union; none if the constraint has no sparse form."""
-    kind, e, bound = constraint.condition.kind, constraint.condition.expression, constraint.condition.bound
+    kind, e, bound = constraint.condition._kind, constraint.condition._expression, constraint.condition._bound
     if kind not in ("nonnegative", "within") or not isinstance(e, TrigPolynomial):
         return []
-    if kind == "within" and np.iscomplexobj(as_affine(e.coefficients).matrix.data):
+    if kind == "within" and np.iscomplexobj(as_affine(e.coefficients)._matrix.data):
         return []
     sides = [e.real] if kind == "nonnegative" else [(bound + sign * e).real for sign in (-1, 1)]
     found = [(R, weights, constraint.degree) for R in sides for weights in _weights(R, constraint.region)]
@@ -75,12 +76,12 @@ def _identities(constraint: Constraint) -> list[Identity]:
 
 def _weights(R: TrigPolynomial, region: Any) -> list[list[Any]]:
     if region is None or R.variables > 1:
-        return [[]] if region is None else region.inequalities(R)
+        return [[]] if region is None else inequalities_of(region, R)
     spans = region.intervals(R)
     if any(a == b for a, b in spans):
         return []
     if R.is_sine.any():
-        return [Interval(a, b).inequalities(R)[0] for a, b in spans]
+        return [inequalities_of(Interval(a, b), R)[0] for a, b in spans]
     ends = (
         [np.cos(a) - cos(1)] * bool(a > 0) + [cos(1) - np.cos(b)] * bool(b < np.pi) for a, b in folded(spans)
     )
@@ -99,7 +100,7 @@ def _forms(
 
 def _coefficients(R: TrigPolynomial, exponents: np.ndarray) -> Any:
     """Return the r_k of ``sum_k r_k exp(-1j k'w)`` for each row of `exponents`."""
-    k, r = R.exponentials()
+    k, r = exponentials(R)
     places = {tuple(row): index for index, row in enumerate(k.tolist())}
     return as_affine(concatenate([r, 0]))[
         np.array([places.get(tuple(row), len(k)) for row in exponents.tolist()])

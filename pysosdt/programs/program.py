@@ -82,7 +82,7 @@ class Program(Unknowns):
         """
         with single_threaded():
             constraint = Constraint(condition, on, degree, scale, self.vector)
-        self._check_owner(constraint.owner)
+        self._check_owner(constraint._owner)
         self.constraints.append(constraint)
         return constraint
 
@@ -163,7 +163,7 @@ class Program(Unknowns):
         return f"<program with {self.size} unknowns and {len(self.constraints)} constraints>"
 
     def _aim(self, objective: Cost, sign: float) -> None:
-        self._check_owner(objective.owner)
+        self._check_owner(objective._owner)
         self.objective, self.sign = objective, sign
 
     def _check_owner(self, owner: object) -> None:
@@ -183,7 +183,7 @@ class Program(Unknowns):
         with single_threaded():
             run = solve_in_passes(lower, settings)
         objective = (
-            run.objective if margin or np.isinf(run.objective) else self.objective.substitute(run.values)
+            run.objective if margin or np.isinf(run.objective) else self.objective._substitute(run.values)
         )
         return ProgramSolution(self, run, settings.sign, objective, time.perf_counter() - begun)
 

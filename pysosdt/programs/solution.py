@@ -48,7 +48,7 @@ class ProgramSolution:
             raise InputError(
                 f"a solution is indexed by an unknown or an expression, not {type(expression).__name__}"
             )
-        if expression.owner not in (None, self._program):
+        if expression._owner not in (None, self._program):
             raise InputError("this expression belongs to another program")
         self._require_point()
         parts = (
@@ -56,9 +56,9 @@ class ProgramSolution:
             if isinstance(expression, Cost)
             else [expression]
         )
-        if max(part.columns[-1] for part in parts) >= len(self._values):
+        if max(part._columns[-1] for part in parts) >= len(self._values):
             raise InputError("this expression holds an unknown that was made after the solve; solve again")
-        return expression.substitute(self._values)
+        return expression._substitute(self._values)
 
     def certificate(self, constraint: Constraint) -> Certificate:
         """Return the weights and Gram matrices that show an inequality on a region to hold."""
@@ -81,7 +81,7 @@ class ProgramSolution:
         if constraint.claims:
             duals = [part.dual for part in self._parts(outcomes)] or [Dual(np.zeros((0, 1)), np.zeros(0))]
             return Dual(np.vstack([d.points for d in duals]), np.concatenate([d.weights for d in duals]))
-        e, bound = constraint.condition.expression, constraint.condition.bound
+        e, bound = constraint.condition._expression, constraint.condition._bound
         y = sum((outcome.multipliers for outcome in outcomes), start=np.zeros(1))
         if constraint.zeros is not None:
             size = constraint.zeros.size
@@ -112,8 +112,8 @@ class ProgramSolution:
             rows, values = outcome.rows, self._run.values
             assert rows.claim is not None
             F, pairs = (
-                rows.claim.F.substitute(values),
-                [(g, m.substitute(values)) for g, m in rows.claim.multipliers],
+                rows.claim.F._substitute(values),
+                [(g, m._substitute(values)) for g, m in rows.claim.multipliers],
             )
             duals = np.split(outcome.multipliers, np.cumsum(rows.lengths)[:-1])
             parts += [

@@ -100,20 +100,20 @@ def test_affine_arrays_behave_as_their_values():
         return [A @ v, S @ v, M @ A.T, (M * A[0] - v.conj())[1, ::-1], concatenate([M.T, 2, v.imag]), v.sum()]
 
     for unknown, known in zip(
-        formulas(v, M), formulas(v.substitute(values), M.substitute(values)), strict=True
+        formulas(v, M), formulas(v._substitute(values), M._substitute(values)), strict=True
     ):
-        assert_allclose(unknown.substitute(values), known, atol=1e-14)
+        assert_allclose(unknown._substitute(values), known, atol=1e-14)
 
 
 def test_operations_on_unknown_polynomials_commute_with_substitution():
     program, (x, y) = ps.Program(), ps.indeterminates(2)
     p = program.polynomial(3, 2, basis="legendre", domain=[(0, 2), (-3, 1)])
     values = np.r_[1, np.random.default_rng(6).normal(size=program.size)]
-    q = p.substitute(values)
-    assert ((x - y**2) * p)(0.4, -1).substitute(values) == pytest.approx(-0.6 * q(0.4, -1))
+    q = p._substitute(values)
+    assert ((x - y**2) * p)(0.4, -1)._substitute(values) == pytest.approx(-0.6 * q(0.4, -1))
     slope = (q(0.4, -1 + 1e-6) - q(0.4, -1 - 1e-6)) / 2e-6
-    assert p.derivative(axis=1)(0.4, -1).substitute(values) == pytest.approx(slope)
-    assert p.integral((0, 2), (-3, 1)).substitute(values) == pytest.approx(8 * q.coefficient(0, 0))
+    assert p.derivative(axis=1)(0.4, -1)._substitute(values) == pytest.approx(slope)
+    assert p.integral((0, 2), (-3, 1))._substitute(values) == pytest.approx(8 * q.coefficient(0, 0))
 
 
 def test_curves_integrate_across_kinks_and_jumps():
@@ -140,3 +140,22 @@ def test_sympy_expressions():
     for other in (sympy.sin(a), 1 / a, sympy.Poly(a * b, a), sympy.Integer(2), a > 0):
         with pytest.raises(ps.InputError, match="polynomial in its symbols"):
             as_polynomial(other)
+
+
+def test_objects_show_only_what_users_need():
+    (x,), program = ps.indeterminates(1), ps.Program()
+    shared = {"conj", "known"}
+    function = shared | {"real", "imag", "integral", "variables"}
+    polynomial = function | {"coefficients", "exponents", "degree", "degrees", "derivative"}
+    for value, names in [
+        (x, polynomial | {"coefficient", "families", "to_cosine", "to_numpy"}),
+        (ps.cos(1), polynomial | {"centred", "frequencies", "is_sine", "to_chebyshev"}),
+        (x * np.exp, function),
+        (
+            program.vector(2),
+            shared | {"T", "real", "imag", "ndim", "ravel", "reshape", "shape", "size", "sum"},
+        ),
+        (program.polynomial(1, size=2), shared | {"T", "derivative", "shape", "trace"}),
+        (x >= 0, {"contains", "intervals", "variables"}),
+    ]:
+        assert {name for name in dir(value) if not name.startswith("_")} == names

@@ -6,6 +6,7 @@ import pysosdt as ps
 from pysosdt.polynomials import Box
 from pysosdt.polynomials.frames.bands import folded
 from pysosdt.polynomials.frames.extent import bounding_box
+from pysosdt.polynomials.regions import inequalities_of
 
 (t,) = ps.indeterminates(1)
 x, y = ps.indeterminates(2)
@@ -35,7 +36,7 @@ def test_set_operations_agree_with_logic():
 
 
 def test_a_box_of_angles_wraps_round():
-    (cell,) = Box((3, 4), (-np.pi, np.pi)).inequalities(ps.cos(1, 0))
+    (cell,) = inequalities_of(Box((3, 4), (-np.pi, np.pi)), ps.cos(1, 0))
     assert [bool(D(w, 0) >= 0) for D in cell for w in (2.9, 3.1, -2.4, -2.2)] == [False, True, True, False]
 
 

@@ -3,6 +3,7 @@ import pytest
 
 import pysosdt as ps
 from pysosdt.polynomials import Box, trigonometric
+from pysosdt.polynomials.regions import cells_of
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.minima.proof import lower_bound
 from pysosdt.programs.minima.relaxation import relaxations
@@ -146,7 +147,8 @@ def test_constants(p):
 
 
 @pytest.mark.parametrize(
-    ("p", "atoms"), [(cos(1, 0) + sin(1, 1) + 2, ()), (x**2 + y**2, square(1).cells[0]), (x**2 + y**2, ())]
+    ("p", "atoms"),
+    [(cos(1, 0) + sin(1, 1) + 2, ()), (x**2 + y**2, cells_of(square(1))[0]), (x**2 + y**2, ())],
 )
 @pytest.mark.parametrize("excess", [1e-7, 1e-5, 1e-2])
 def test_a_level_that_is_too_high_is_not_believed(p, atoms, excess):

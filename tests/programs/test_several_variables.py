@@ -7,6 +7,7 @@ import scipy.optimize
 import pysosdt as ps
 from pysosdt import cos, sin
 from pysosdt.polynomials import Box, cosine_series, exponential_series, matrix, trigonometric
+from pysosdt.polynomials.trig import composed
 
 x, y = ps.indeterminates(2)
 MOTZKIN = x**4 * y**2 + x**2 * y**4 - 3 * x**2 * y**2 + 1
@@ -76,7 +77,7 @@ def symmetric(kind, degrees):
         return cosine_series(c)
     k = ps.Program().cosine(degrees).frequencies
     p = trigonometric(k, random.normal(size=len(k)), random.normal(size=len(k)) * (kind == "none"))
-    return p + p.composed(np.eye(2)[::-1]) if kind == "diagonal" else p
+    return p + composed(p, np.eye(2)[::-1]) if kind == "diagonal" else p
 
 
 @pytest.mark.parametrize(

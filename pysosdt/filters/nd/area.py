@@ -13,9 +13,9 @@ from pysosdt.filters.nd.patch import Patch, unit_surface
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.filters.nd.symmetry import representatives, stabiliser
 from pysosdt.filters.nd.zone import Zone
-from pysosdt.polynomials.regions import Range
+from pysosdt.polynomials.regions import Range, cells_of, inequalities_of
 from pysosdt.polynomials.series import cos
-from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.polynomials.trig import TrigPolynomial, composed
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Area:
         """Translate a zone, leaving its patches and spots to `located`."""
         unit, stretch = np.eye(lattice.dimensions), np.diag(lattice.stretch)
         one = cos(*0 * unit[0])
-        gain: Any = None if zone.gain is None else (one * zone.gain).composed(stretch)
+        gain: Any = None if zone.gain is None else composed(one * zone.gain, stretch)
         upper = np.inf if zone.upper is None else zone.upper
         lower = -upper if zone.lower is None else zone.lower
         if not lattice.signed:
@@ -63,8 +63,8 @@ class Area:
         # Beyond |x| = pi / 2, a stretched axis repeats the response with the opposite sign.
         sign_matters = lower != -upper or (gain is not None and len(gain.exponents) > 0)
         period = [cos(*row) for row in unit[lattice.stretch == 2]] * sign_matters
-        given: Any = zone.region.inequalities(one)
-        cells = [[p.composed(stretch) for p in cell] + period for cell in given]
+        given: Any = inequalities_of(zone.region, one)
+        cells = [[composed(p, stretch) for p in cell] + period for cell in given]
         return cls(name, zone, gain, zone.weight, lower, upper, cells, [], np.zeros((0, lattice.dimensions)))
 
     @cached_property
@@ -117,7 +117,7 @@ class Area:
         """Find the patches and spots, given the symmetries that the magnitude of the error will have."""
         patches, spots, curves = [], [self.spots], []
         for k in representatives(self.surfaces, group):
-            if (corner := _single_point(self.zone.region.cells[k], lattice)) is not None:
+            if (corner := _single_point(cells_of(self.zone.region)[k], lattice)) is not None:
                 spots.append(corner)
                 continue
             degrees = np.maximum(lattice.bandwidth, 0 if self.gain is None else self.gain.degrees)

@@ -15,6 +15,7 @@ from pysosdt.filters.nd.patch import ON_EDGE, Patch, unit_surface
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.filters.nd.symmetry import fingerprint, image
 from pysosdt.filters.nd.zone import as_zones
+from pysosdt.polynomials.trig import composed
 
 _SAME_GAIN = 1e-6
 
@@ -112,7 +113,7 @@ class Mask:
             return
         for sign in (1, -1)[first is second : 2 - second.is_even]:  # a zone may meet its own mirror image
             mirror = sign * np.eye(self.lattice.dimensions)
-            points = self._shared(first, [[p.composed(mirror) for p in cell] for cell in second.cells])
+            points = self._shared(first, [[composed(p, mirror) for p in cell] for cell in second.cells])
             if not len(points):
                 continue
             other = second.name if sign > 0 else f"the mirror image of {second.name}, which real taps imply,"

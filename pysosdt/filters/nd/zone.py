@@ -9,7 +9,7 @@ from pysosdt.conic import memory
 from pysosdt.errors import InputError
 from pysosdt.filters.band import as_number, checked_limits
 from pysosdt.polynomials.polynomial import Polynomial
-from pysosdt.polynomials.regions import Region
+from pysosdt.polynomials.regions import Region, cells_of
 from pysosdt.polynomials.trig import TrigPolynomial
 
 
@@ -50,7 +50,7 @@ class Zone:
                 "a zone needs a region, such as cos(1, 0) + cos(0, 1) >= 1 or circular_region(0.4), "
                 f"not {type(self.region).__name__}"
             )
-        for atom in (atom for cell in self.region.cells for atom in cell if isinstance(atom, Polynomial)):
+        for atom in (atom for cell in cells_of(self.region) for atom in cell if isinstance(atom, Polynomial)):
             _check_periodic(atom, "a zone's region", self.region.variables)
         weight = as_number(self.weight, "the weight of a zone")
         if weight <= 0:

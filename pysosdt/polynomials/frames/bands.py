@@ -52,7 +52,7 @@ class Band:
     def frames(self, piece_degree: int) -> list[Frame]:
         """Return the frames of the quicker form."""
         if self._piece_work(piece_degree) < self._exact_work:
-            ends = resolve(self.start, self.stop, self.curve.bandwidth, self.curve.probes, piece_degree)
+            ends = resolve(self.start, self.stop, self.curve._bandwidth, self.curve._probes, piece_degree)
             return [algebraic_frame(a, b, piece_degree) for a, b in ends.tolist()]
         if self.exact == "arc":
             return [arc_frame(self.start, self.stop, self.degree)]
@@ -74,13 +74,13 @@ class Band:
         if self.forced:
             return np.inf
         # A basis of the caller's own oscillates about as fast as it is long.
-        bandwidth = self.curve.bandwidth or len(self.curve.columns)
+        bandwidth = self.curve._bandwidth or len(self.curve._columns)
         count = piece_count(self.stop - self.start, bandwidth, degree)
         return count * self._work(degree + 1, 2, _BY_TRANSFORM) + (_PER_STACK if self.exact else 0)
 
     def _work(self, nodes: int, blocks: int, most_per_entry: float = np.inf) -> float:
         rows, order = nodes * self.size * (self.size + 1) / 2, (nodes + 1) * self.size / 2
-        unknowns = len(self.curve.columns)
+        unknowns = len(self.curve._columns)
         block = _CUBIC * order**3 + _QUADRATIC * order**2 + rows**2 * (order + 100)
         per_entry = _PER_ENTRY + min(2 * rows + unknowns, most_per_entry)
         return blocks * block + rows * (rows**2 + unknowns * per_entry)

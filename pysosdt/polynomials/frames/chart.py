@@ -18,7 +18,8 @@ from pysosdt.polynomials.frames.sampling import (
     wells,
 )
 from pysosdt.polynomials.matrices import PolynomialMatrix
-from pysosdt.polynomials.real import RealPolynomial, product_table
+from pysosdt.polynomials.polynomial import magnitudes
+from pysosdt.polynomials.real import RealPolynomial, converted, in_powers, product_table
 
 _OUTSIDE = 1e-4  # the mass off the region, within its box
 _WIDE = 1e6  # a growth of the polynomial over the box, beyond which the box counts as unbounded
@@ -35,14 +36,14 @@ class Chart:
     def of(cls, F: PolynomialMatrix, cell: list[RealPolynomial]) -> "Chart":
         """Choose the chart for a matrix on a region, whose polynomials are in powers."""
         box = bounding_box(cell, F[0, 0].variables)
-        powers, degree = (Family(),) * len(box), max(p.degree for p in F.entries)
+        powers, degree = (Family(),) * len(box), max(p.degree for p in F._entries)
         if np.isfinite(box).all() and (box[:, 0] < box[:, 1]).all():
-            radii = balancing_radii(F.entries) if F[0, 0].families == powers else None
+            radii = balancing_radii(F._entries) if F[0, 0].families == powers else None
             growth = 1 if radii is None else (abs(box).max(axis=1) / (radii + abs(np.clip(0, *box.T)))).max()
             if degree * np.log(growth) < np.log(_WIDE):
                 return cls(tuple(Family.on("chebyshev", *side) for side in box), True)
         else:
-            radii = balancing_radii([*(p.converted(powers) for p in F.entries), *cell])
+            radii = balancing_radii([*map(in_powers, F._entries), *cell])
         return cls(powers if radii is None else tuple(Family("power", 0.0, 1 / r) for r in radii), False)
 
     def basis(self, exponents: np.ndarray) -> Basis:
@@ -57,7 +58,7 @@ class Chart:
         angles = np.random.default_rng(0).uniform(0, np.pi, (4 * len(span) + 200, len(scales)))
         if self.bounded:
             points = (np.cos(angles) - offsets) / scales
-            return weighted_points(inequalities, points, len(points) // 2, outside_mass(F.entries, _OUTSIDE))
+            return weighted_points(inequalities, points, len(points) // 2, outside_mass(F._entries, _OUTSIDE))
         return self._sample_space(F, inequalities, span, np.tan(0.98 * (angles - np.pi / 2)))
 
     def _sample_space(
@@ -69,8 +70,8 @@ class Chart:
     ) -> tuple[np.ndarray, np.ndarray]:
         scales = np.array([family.scale for family in self.families])
         # Terms of very different size balance at different radii, and the points must reach all of them.
-        known = F.substitute(np.eye(1, F.columns[-1] + 1)[0])._map(lambda p: p.converted(self.families))
-        low, high = radius_range([*known.entries, *(g.converted(self.families) for g in inequalities)])
+        known = F._known_part()._map(lambda p: converted(p, self.families))
+        low, high = radius_range([*known._entries, *(converted(g, self.families) for g in inequalities)])
         shares = np.random.default_rng(1).uniform(-0.2, 1.2, spread.shape).clip(0, 1)
         shares[::2] = shares[::2, :1]
 
@@ -86,7 +87,7 @@ class Chart:
             found = wells(known[0, 0], probes, allowed)
             near_wells = around_wells(known[0, 0], found, len(span) // 4 + 10)
             # Where the terms do not cancel, an unknown shape may fill in what is negative.
-            found = found if has_known_shape(F.entries) else near_wells[allowed(near_wells)]
+            found = found if has_known_shape(F._entries) else near_wells[allowed(near_wells)]
             probes = np.vstack([probes, found])
             high = np.maximum(high, np.log(abs(found).max(axis=0, initial=1e-300) * scales))
         radii = radii_up_to(high)
@@ -105,11 +106,11 @@ class Chart:
 
     def _term_sizes(self, known: PolynomialMatrix, span: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Take each term to be as large as it can be without outweighing the known ones at the radii."""
-        envelope = sum(abs(p.coefficients) @ p.table(radii) for p in known.entries)
+        envelope = sum(abs(p.coefficients) @ p._table(radii) for p in known._entries)
         return ((envelope if np.any(envelope) else 1) / self.basis(span)(radii).T).min(axis=1)
 
 
 def _holds_unknowns(p: RealPolynomial, span: np.ndarray) -> np.ndarray:
     """Which exponents of the span have a coefficient that is not known."""
-    free = p.exponents[p.magnitudes()[:, 1:].sum(axis=1) > 0]
+    free = p.exponents[magnitudes(p)[:, 1:].sum(axis=1) > 0]
     return (span[:, None] == free).all(axis=2).any(axis=1)

@@ -18,7 +18,7 @@ from pysosdt.polynomials.frames.line import falls_without_bound, line_frame, may
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.real import RealPolynomial
-from pysosdt.polynomials.regions import Range, Region
+from pysosdt.polynomials.regions import Range, Region, cells_of
 from pysosdt.polynomials.series import cos
 
 Envelope = Callable[[np.ndarray], np.ndarray]
@@ -45,7 +45,7 @@ class Claim:
     def all_frames(self, piece_degree: int, values: np.ndarray | None = None) -> list[Frame]:
         """Return the frames, with those of the bands. The `values` of an earlier solve replace a guess."""
         if self.spans and values is not None:
-            p = self.F.substitute(values)
+            p = self.F._substitute(values)
             return [line_frame(p, a, b, self.F[0, 0].degree) for a, b in self.spans]
         frames = [frame for band in self.bands for frame in band.frames(piece_degree)]
         return self.frames + for_matrices(frames, self.F.shape[0], self.hermitian)
@@ -61,7 +61,7 @@ def spans_of(entries: Sequence[Any], region: Region | None) -> list[Span]:
         if region is not None and (frequencies % 1).any() and _has_endless_range(region):
             raise InputError("on needs finite ends if the frequencies are not whole; or leave it out")
         return [period(frequencies)] if region is None else region.intervals(like)
-    if all(curve.cosine_degree is not None for curve in entries):
+    if all(curve._cosine_degree is not None for curve in entries):
         return [(0, np.pi)] if region is None else region.intervals(cos(1))
     spans = [(-np.inf, np.inf)] if region is None else region.intervals()
     if not np.isfinite(spans).all():
@@ -71,12 +71,12 @@ def spans_of(entries: Sequence[Any], region: Region | None) -> list[Span]:
 
 def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: int | None) -> Claim:
     """Return the claim for real polynomials in one variable. It is exact, so a higher degree adds nothing."""
-    least = max(p.degree for p in F.entries)
+    least = max(p.degree for p in F._entries)
     raised(least, degree)
     zeros = []
     if least % 2 and spans == [(-np.inf, np.inf)]:
-        zeros = [as_affine(p.coefficient(least)) for p in F.entries]
-        F = F._map(lambda p: p.with_terms(p.exponents, p.coefficients * (p.exponents[:, 0] < least)))
+        zeros = [as_affine(p.coefficient(least)) for p in F._entries]
+        F = F._map(lambda p: p._with_terms(p.exponents, p.coefficients * (p.exponents[:, 0] < least)))
         least -= 1
     if any(falls_without_bound(F[k, k], *span) for k in range(F.shape[0]) for span in spans):
         return Claim(F, impossible=True)
@@ -93,15 +93,15 @@ def band_claim(
     F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: int | None, envelope: Envelope | None
 ) -> Claim:
     """Return the claim for trigonometric polynomials or curves in one variable."""
-    curve, exact, least = reduce(add, map(as_curve, F.entries)), None, 0
-    if curve.cosine_degree is not None:
-        exact, least, spans = "cosine", curve.cosine_degree, folded(spans)
-    elif not isinstance(F[0, 0], Curve) and not any((p.exponents % 1).any() for p in F.entries):
-        exact, least = "arc", int(curve.bandwidth)
+    curve, exact, least = reduce(add, map(as_curve, F._entries)), None, 0
+    if curve._cosine_degree is not None:
+        exact, least, spans = "cosine", curve._cosine_degree, folded(spans)
+    elif not isinstance(F[0, 0], Curve) and not any((p.exponents % 1).any() for p in F._entries):
+        exact, least = "arc", int(curve._bandwidth)
         spans = [(a, min(b, a + 2 * np.pi)) for a, b in spans]
     elif degree is not None:
         raise InputError("degree applies to polynomials with whole frequencies; leave it out here")
-    forced = exact is not None and (degree is not None or bool(curve.probes))
+    forced = exact is not None and (degree is not None or bool(curve._probes))
     points = [point_frame([a]) for a, b in spans if _is_point(a, b)]
     shape = curve, F.shape[0], exact, raised(least, degree), forced, envelope
     bands = [Band(a, b, *shape) for a, b in spans if not _is_point(a, b)]
@@ -117,7 +117,7 @@ def raised(least: Any, degree: Any) -> Any:
 
 def _has_endless_range(region: Region) -> bool:
     return any(
-        isinstance(a, Range) and np.isinf([a.start, a.stop]).any() for cell in region.cells for a in cell
+        isinstance(a, Range) and np.isinf([a.start, a.stop]).any() for cell in cells_of(region) for a in cell
     )
 
 

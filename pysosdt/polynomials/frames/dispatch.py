@@ -15,11 +15,11 @@ from pysosdt.polynomials.frames.space import space_claim
 from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claims
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.polynomial import Polynomial
-from pysosdt.polynomials.real import RealPolynomial
-from pysosdt.polynomials.regions import Region, split_equations
+from pysosdt.polynomials.real import RealPolynomial, converted
+from pysosdt.polynomials.regions import Region, inequalities_of, split_equations
 from pysosdt.polynomials.resolution import quadrature
 from pysosdt.polynomials.series import exponential_series
-from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.polynomials.trig import TrigPolynomial, delayed, exponentials
 from pysosdt.transforms.checks import as_count, as_real
 
 _ROUNDING = 1e-13
@@ -34,10 +34,10 @@ def claims_of(
     new: Callable[[int], Affine],
 ) -> list[Claim]:
     """Return the claims that together give an inequality. `new` makes that many further unknowns."""
-    e, bound = condition.expression, condition.bound
-    if condition.kind == "semidefinite":
+    e, bound = condition._expression, condition._bound
+    if condition._kind == "semidefinite":
         sides = [_hermitian(e, region)]
-    elif condition.kind == "nonnegative":
+    elif condition._kind == "nonnegative":
         sides = [PolynomialMatrix([[_real(e, region)]])]
     elif not _is_complex(e, region):
         sides = [PolynomialMatrix([[_real(bound, region) + sign * e]]) for sign in (-1, 1)]
@@ -51,15 +51,15 @@ def claims_of(
         # The eigenvalues of this matrix are bound - |e| and bound + |e|.
         sides = [matrix([[bound + e.real, e.imag], [e.imag, bound - e.real]])]
     like = sides[0][0, 0]
-    hermitian = condition.kind == "semidefinite" and any(_is_complex(p, region) for p in sides[0].entries)
+    hermitian = condition._kind == "semidefinite" and any(_is_complex(p, region) for p in sides[0]._entries)
     if isinstance(like, Affine):
-        F = sides[0]._map(exponential_series([1]).constant)
+        F = sides[0]._map(exponential_series([1])._constant)
         return [Claim(F, hermitian, for_matrices([point_frame([0])], F.shape[0], hermitian))]
     degree = _degree(degree, like)
     if isinstance(like, RealPolynomial):
         sides = [_in_one_basis(F) for F in sides]
     if like.variables == 1:
-        spans = _spans(sides[0].entries, region)
+        spans = _spans(sides[0]._entries, region)
         if isinstance(like, RealPolynomial):
             return [line_claim(F, hermitian, spans, degree) for F in sides]
         return [band_claim(F, hermitian, spans, degree, envelope) for F in sides]
@@ -70,14 +70,14 @@ def claims_of(
 
 
 def _in_one_basis(F: PolynomialMatrix) -> PolynomialMatrix:
-    families = max(F.entries, key=lambda p: p.degree).families
-    return F._map(lambda p: p.converted(families))
+    families = max(F._entries, key=lambda p: p.degree).families
+    return F._map(lambda p: converted(p, families))
 
 
 def vanishing(e: Any, region: Region | None) -> list[Any]:
     """Return arrays that are all zero just if e is zero on the region."""
     if isinstance(e, PolynomialMatrix):
-        return [array for entry in e.entries for array in vanishing(entry, region)]
+        return [array for entry in e._entries for array in vanishing(entry, region)]
     if isinstance(e, Affine):
         return [e]
     if e.variables > 1:
@@ -89,7 +89,7 @@ def vanishing(e: Any, region: Region | None) -> list[Any]:
     spans = _spans([e], region) if region is not None or isinstance(e, Curve) else [(0, 1)]
     if isinstance(e, Polynomial) and any(a < b for a, b in spans):
         return [e.coefficients]
-    return [e(quadrature(a, b, e.bandwidth, e.probes, True)[0] if a < b else a) for a, b in spans]
+    return [e(quadrature(a, b, e._bandwidth, e._probes, True)[0] if a < b else a) for a, b in spans]
 
 
 def _spans(entries: list[Any], region: Region | None) -> list[tuple[float, float]]:
@@ -100,7 +100,7 @@ def _spans(entries: list[Any], region: Region | None) -> list[tuple[float, float
 
 
 def _cells(like: Polynomial, region: Region | None) -> list[list[Polynomial]]:
-    return [[]] if region is None else region.inequalities(like)
+    return [[]] if region is None else inequalities_of(region, like)
 
 
 def _degree(degree: Any, like: Any) -> Any:
@@ -117,8 +117,8 @@ def _degree(degree: Any, like: Any) -> Any:
 def _numbers(e: Any, region: Region | None) -> np.ndarray:
     """Numbers that are linear in e and show what it is: its coefficients, or the values of a curve."""
     if isinstance(e, Curve):
-        return e.values(np.concatenate([a + (b - a) * _PROBES for a, b in _spans([e], region)]))
-    return as_affine(e if isinstance(e, Affine) else e.coefficients).matrix.data
+        return e._values(np.concatenate([a + (b - a) * _PROBES for a, b in _spans([e], region)]))
+    return as_affine(e if isinstance(e, Affine) else e.coefficients)._matrix.data
 
 
 def _is_complex(e: Any, region: Region | None) -> bool:
@@ -134,7 +134,7 @@ def _real(e: Any, region: Region | None) -> Any:
 
 def _hermitian(F: PolynomialMatrix, region: Region | None) -> PolynomialMatrix:
     def largest(M: PolynomialMatrix) -> float:
-        return max(abs(_numbers(entry, region)).max(initial=0) for entry in M.entries)
+        return max(abs(_numbers(entry, region)).max(initial=0) for entry in M._entries)
 
     if largest(F - F.T.conj()) > _ROUNDING * largest(F):
         raise InputError("a semidefinite matrix must equal its conjugate transpose")
@@ -145,6 +145,6 @@ def _centred(e: Any, whole: bool) -> Any:
     """Delay a frequency response so that its frequencies are as low as they can be, while `whole` or not."""
     if not isinstance(e, TrigPolynomial):
         return e
-    k = e.exponentials()[0]
+    k = exponentials(e)[0]
     half = np.ptp(k, axis=0) / 2
-    return e.delayed(-k.min(axis=0) - (np.floor(half) if whole else half))
+    return delayed(e, -k.min(axis=0) - (np.floor(half) if whole else half))

@@ -53,7 +53,7 @@ def balancing_radii(polynomials: Sequence[RealPolynomial]) -> np.ndarray | None:
     """Return the size of each variable at which the known terms of each polynomial are most alike, if any."""
     rows = []
     for p in polynomials:
-        known = abs(as_affine(p.coefficients).known_part())
+        known = abs(as_affine(p.coefficients)._known_part())
         if (used := known > 1e-14 * known.max(initial=0)).sum() > 1:
             table = np.column_stack([p.exponents[used], np.log(known[used])])
             rows.append(table - table.mean(axis=0))

@@ -13,6 +13,7 @@ from pysosdt.polynomials.frames.frame import Frame
 from pysosdt.polynomials.frames.graded import graded_frame
 from pysosdt.polynomials.frames.sampling import around_wells, sunken, wells
 from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.polynomial import magnitudes
 from pysosdt.polynomials.real import RealPolynomial
 
 _FLAT = 100  # a range of sizes that Chebyshev nodes still serve
@@ -23,11 +24,11 @@ _ROUNDING = 1e-14
 def line_frame(F: PolynomialMatrix, start: float, stop: float, degree: int) -> Frame:
     """Return a frame that suits the sizes of F's entries, which share a family."""
     family, bounded = F[0, 0].families[0], bool(np.isfinite([start, stop]).all())
-    sizes, free = _term_sizes(F.entries, degree, start, stop)
+    sizes, free = _term_sizes(F._entries, degree, start, stop)
     if bounded and len(sizes) == 1:
         return algebraic_frame(start, stop, degree)
     x = _candidates(family, sizes, start, stop, degree)
-    known = F.substitute(np.eye(1, F.columns[-1] + 1)[0])
+    known = F._known_part()
     if family.name == "power":
         found = wells(known[0, 0], x[:, None], lambda v: (x[0] <= v[:, 0]) & (v[:, 0] <= x[-1]))
         x = np.union1d(x, np.r_[found, around_wells(known[0, 0], found, 4 * degree + 20)].clip(x[0], x[-1]))
@@ -51,13 +52,13 @@ def falls_without_bound(p: RealPolynomial, start: float, stop: float) -> bool:
     if not p.degree or not (leading := as_affine(p.coefficients)[-1]).known:
         return False
     family = p.families[0]
-    sign = np.sign(leading.known_part().real) * family.leading_sign(p.degree)
+    sign = np.sign(leading._known_part().real) * family.leading_sign(p.degree)
     return bool((np.isinf(stop) and sign < 0) or (np.isinf(start) and sign * (-1) ** p.degree < 0))
 
 
 def may_cancel(p: RealPolynomial) -> bool:
     """Whether the lowest known power stands above a whole unknown polynomial, of degree 2 or more."""
-    free = p.magnitudes()[:, 1:].sum(axis=1) > 0
+    free = magnitudes(p)[:, 1:].sum(axis=1) > 0
     lowest = p.exponents[~free, 0].min(initial=p.degree + 1)
     is_whole = (p.exponents < lowest).sum() == lowest
     return bool(p.families[0].name == "power" and 2 < lowest <= p.degree and is_whole)
@@ -89,9 +90,9 @@ def _term_sizes(
     norms = (family := entries[0].families[0]).norms(degree)
     known, free = np.zeros(degree + 1), np.zeros(degree + 1, bool)
     for p in entries:
-        magnitudes, k = p.magnitudes(), p.exponents[:, 0]
-        known[k] = np.maximum(known[k], magnitudes[:, [0]].toarray()[:, 0])
-        free[k] |= magnitudes[:, 1:].sum(axis=1) > 0
+        parts, k = magnitudes(p), p.exponents[:, 0]
+        known[k] = np.maximum(known[k], parts[:, [0]].toarray()[:, 0])
+        free[k] |= parts[:, 1:].sum(axis=1) > 0
     known *= norms
     fixed = (known > 0) & ~free
     guide = np.flatnonzero(fixed if fixed.any() else known)

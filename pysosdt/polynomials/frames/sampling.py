@@ -22,7 +22,7 @@ def require_room(coefficients: int) -> None:
 
 def has_known_shape(entries: Sequence[Polynomial]) -> bool:
     """Whether only the constant terms hold unknowns."""
-    return all(p.with_terms(p.exponents, p.coefficients * p.exponents.any(axis=1)).known for p in entries)
+    return all(p._with_terms(p.exponents, p.coefficients * p.exponents.any(axis=1)).known for p in entries)
 
 
 def outside_mass(entries: Sequence[Polynomial], least: float) -> float:
@@ -37,13 +37,13 @@ def wells(p: Polynomial, points: np.ndarray, allowed: Callable[[np.ndarray], np.
     """
 
     def depth(x: np.ndarray) -> np.ndarray:
-        values = (p.coefficients @ p.table(x)).real
+        values = (p.coefficients @ p._table(x)).real
         return np.where(allowed(x) & np.isfinite(values), values, np.inf)
 
     random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
         values = depth(points)
-        shares = np.nan_to_num(values / (abs(p.coefficients) @ abs(p.table(points))), nan=np.inf)
+        shares = np.nan_to_num(values / (abs(p.coefficients) @ abs(p._table(points))), nan=np.inf)
         shells = np.array_split(np.argsort(abs(points).max(axis=1)), min(_SEARCHES, len(points)))
         best = [values.argmin(), *(shell[shares[shell].argmin()] for shell in shells)]
         x, values, rows = points[best], values[best], np.arange(len(best))
@@ -61,7 +61,7 @@ def wells(p: Polynomial, points: np.ndarray, allowed: Callable[[np.ndarray], np.
 
 def around_wells(p: Polynomial, centres: np.ndarray, count: int) -> np.ndarray:
     """Return `count` points, at all distances, about each centre at which the terms of p cancel."""
-    table = p.table(centres)
+    table = p._table(centres)
     centres = centres[_SHALLOW * abs(p.coefficients @ table) < abs(p.coefficients) @ abs(table)]
     random, shape = np.random.default_rng(0), (count, *centres.shape)
     shares = np.geomspace(_DEEPEST**0.5 / 10, 0.5, count)[:, None, None] * random.normal(size=shape)

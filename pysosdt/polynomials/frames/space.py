@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from pysosdt.polynomials.affine import Affine, as_affine
-from pysosdt.polynomials.families import Family
 from pysosdt.polynomials.frames.chart import Chart
 from pysosdt.polynomials.frames.claims import Claim, raised
 from pysosdt.polynomials.frames.extent import taylor_terms
@@ -22,7 +21,7 @@ from pysosdt.polynomials.frames.sampling import require_room, spread_out
 from pysosdt.polynomials.frames.support import pruned
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.polynomial import unique_rows
-from pysosdt.polynomials.real import RealPolynomial, total_degree
+from pysosdt.polynomials.real import RealPolynomial, in_powers, total_degree
 from pysosdt.polynomials.regions import split_equations
 
 
@@ -30,11 +29,11 @@ def space_claim(
     F: PolynomialMatrix, hermitian: bool, cell: list[Any], degree: int | None, new: Callable[[int], Affine]
 ) -> Claim:
     """``F = S0 + sum_k g_k S_k``, where the region is ``g_k >= 0`` and each S is a sum of squares."""
-    variables, powers = F[0, 0].variables, (Family(),) * F[0, 0].variables
-    degree = raised(max(p.degree for p in (*F.entries, *cell)), degree)
+    variables = F[0, 0].variables
+    degree = raised(max(p.degree for p in (*F._entries, *cell)), degree)
     degree += degree % 2
     require_room(comb(variables + degree, degree))
-    cell = [g.converted(powers) for g in cell if len(g.exponents)]
+    cell = [in_powers(g) for g in cell if len(g.exponents)]
     equations, inequalities = split_equations(cell) if F.shape == (1, 1) else ([], cell)
     chart = Chart.of(F, cell)
     multipliers = []
@@ -50,8 +49,8 @@ def space_claim(
     span, impossible = total_degree(variables, degree), False
     zeros: list[Affine] = []
     if not chart.bounded and not equations:
-        F = F._map(lambda p: p.converted(powers))
-        bases, span, forced = pruned(np.vstack([p.exponents for p in F.entries]), weights, bases)
+        F = F._map(in_powers)
+        bases, span, forced = pruned(np.vstack([p.exponents for p in F._entries]), weights, bases)
         F, zeros, impossible = _restricted(F, span, forced)
     if impossible or not len(span):
         return Claim(F, zeros=zeros, impossible=impossible)
@@ -98,15 +97,15 @@ def _restricted(
     F: PolynomialMatrix, span: np.ndarray, forced: np.ndarray
 ) -> tuple[PolynomialMatrix, list[Affine], bool]:
     """Split off the coefficients outside the span, and say whether a known one has the wrong sign."""
-    zeros, impossible, rows = [], False, [list(row) for row in F.rows]
-    for (i, j), p in zip(np.ndindex(F.shape), F.entries, strict=True):
+    zeros, impossible, rows = [], False, [list(row) for row in F._rows]
+    for (i, j), p in zip(np.ndindex(F.shape), F._entries, strict=True):
         distinct, places = unique_rows(np.vstack([span, p.exponents]))
         sign = np.full(len(distinct), np.nan)
         sign[places[: len(span)]] = forced
         sign = sign[places[len(span) :]]
         inside, coefficients = ~np.isnan(sign), as_affine(p.coefficients)
-        rows[i][j] = p.with_terms(p.exponents[inside], p.coefficients[inside])
+        rows[i][j] = p._with_terms(p.exponents[inside], p.coefficients[inside])
         zeros.append(coefficients[~inside])
-        known = coefficients.known_part().real * (abs(coefficients.matrix[:, 1:]).sum(axis=1) == 0)
+        known = coefficients._known_part().real * (abs(coefficients._matrix[:, 1:]).sum(axis=1) == 0)
         impossible |= i == j and bool((sign * known < 0).any())
     return PolynomialMatrix(rows), zeros, impossible

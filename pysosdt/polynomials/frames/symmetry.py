@@ -12,6 +12,7 @@ from itertools import permutations, product
 import numpy as np
 
 from pysosdt.polynomials.frames.frame import Basis
+from pysosdt.polynomials.polynomial import magnitudes
 from pysosdt.polynomials.trig import TrigPolynomial
 
 Character = tuple[int, ...]  # the factor that a function takes under each symmetry
@@ -60,9 +61,9 @@ class Group:
 def factors(p: TrigPolynomial, matrices: np.ndarray) -> np.ndarray:
     """For each matrix g: 1 or -1 if ``p(g w)`` is that times p(w) whatever the unknowns, and else 0."""
     points = np.random.default_rng(0).uniform(-2, 2, (4, p.variables))
-    own = p.sample(points)[:, None]
-    images = p.sample((points @ matrices).reshape(-1, p.variables)).reshape(len(own), len(matrices), -1)
-    allowed = 1e-14 * (1 + p.degree / 4) * p.magnitudes().sum(axis=0)[:, None, None]
+    own = p._sample(points)[:, None]
+    images = p._sample((points @ matrices).reshape(-1, p.variables)).reshape(len(own), len(matrices), -1)
+    allowed = 1e-14 * (1 + p.degree / 4) * magnitudes(p).sum(axis=0)[:, None, None]
     same, opposite = ((abs(images - sign * own) <= allowed).all(axis=(0, 2)) for sign in (1, -1))
     return np.where(same, 1, -1 * opposite)
 

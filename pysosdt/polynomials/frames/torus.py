@@ -23,7 +23,7 @@ from pysosdt.polynomials.frames.symmetry import Character, Group, factors, wave_
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.regions import split_equations
 from pysosdt.polynomials.series import cos, trigonometric
-from pysosdt.polynomials.trig import TrigPolynomial, centred_frequencies
+from pysosdt.polynomials.trig import TrigPolynomial, centred_frequencies, delayed
 
 
 class _Squares:
@@ -65,7 +65,7 @@ def torus_claims(
     sides: list[PolynomialMatrix], hermitian: bool, cell: list[Any], degree: Any, new: Callable[[int], Affine]
 ) -> list[Claim]:
     """``F = S0 + sum_k D_k S_k`` for each side F, with sums of squares S, on the region ``D_k >= 0``."""
-    entries, size = [p for F in sides for p in F.entries], sides[0].shape[0]
+    entries, size = [p for F in sides for p in F._entries], sides[0].shape[0]
     n = _degrees([*entries, *cell], 0, degree)
     equations, inequalities = split_equations(cell) if size == 1 else ([], cell)
     group = Group(np.eye(len(n), dtype=int)[None]) if equations else Group.of(n, [*cell, *entries])
@@ -98,7 +98,7 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     if ((H.frequencies + own / 2) % 1).any():
         raise InputError("the frequencies of a response in several variables must differ by whole numbers")
     n = _degrees(cell, own.astype(int), degree)
-    H = H.delayed((n - own) % 2 / 2)
+    H = delayed(H, (n - own) % 2 / 2)
     sides = [p for p in (H.real, H.imag) if len(p.exponents)]
     group = Group.of(n, cell, sides)
     homes = [(0, tuple(factors(p, group.matrices).tolist())) for p in sides]
@@ -129,7 +129,7 @@ def _least_mass(entries: list[Any], cell: list[Any], points: np.ndarray) -> floa
 
     The bases lose the digits of its square root, so it is no smaller than it must be.
     """
-    sizes = np.max([abs(p.substitute(np.eye(1, p.columns[-1] + 1)[0])(*points.T)) for p in entries], axis=0)
+    sizes = np.max([abs(p._known_part()(*points.T)) for p in entries], axis=0)
     inside = np.all([np.ones(len(points), bool), *(D(*points.T) >= 0 for D in cell)], axis=0)
     depth = sizes[inside].max() / sizes.max() if sizes[inside].any() else 1.0
     return float(np.clip(depth**2 / 100, 1e-16, 1e-12))

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from pysosdt.conic import Problem, Solution
 from pysosdt.conic.problem import adopted
 from pysosdt.errors import InputError
+from pysosdt.polynomials.storage import widened
 from pysosdt.programs.compiler.dependence import Dependence
 from pysosdt.programs.compiler.lowering import Lowering
 from pysosdt.programs.compiler.rows import Rows
@@ -52,7 +53,7 @@ class Assembly:
         if normalise and b.any():
             size = abs(b).max()
             b, self.divisors, self.scales = b / size, self.divisors * size, [s * size for s in self.scales]
-        cost = lowering.cost.widened(self.count + 1).toarray()[0]
+        cost = widened(lowering.cost._matrix, self.count + 1).toarray()[0]
         self.magnitudes = _joined([rows.rounding_sizes() for rows in self.rows]) / self.divisors
         A, self.steps = self._matrix(normalise)
         self.constant, cost = float(cost @ origin), cost[1:] * self.steps

@@ -71,7 +71,9 @@ class Lowering:
 
     def misjudged(self, values: np.ndarray) -> bool:
         """Whether a sum of squares is far from the size that was expected of it."""
-        ratios = [np.linalg.norm(vector.substitute(values)) / size for vector, size in self._squares.values()]
+        ratios = [
+            np.linalg.norm(vector._substitute(values)) / size for vector, size in self._squares.values()
+        ]
         return any(not 0.03 < ratio < 30 for ratio in ratios)
 
     def _new(self) -> Affine:
@@ -79,7 +81,7 @@ class Lowering:
         return unknowns(self.count, (), None)
 
     def _constraint_rows(self, constraint: Constraint, degree: int) -> list[Rows]:
-        e, bound = constraint.condition.expression, constraint.condition.bound
+        e, bound = constraint.condition._expression, constraint.condition._bound
         if constraint.zeros is not None:
             rows = _zero_rows(constraint.zeros, constraint)
             rows.joint = constraint.is_function
@@ -96,7 +98,7 @@ class Lowering:
             return [self._cost_rows(e, constraint)]
         if bound is None:
             return [array_rows("l", e.ravel(), constraint)]
-        if e.matrix.dtype.kind != "c":
+        if e._matrix.dtype.kind != "c":
             return [array_rows("l", (bound + sign * e).ravel(), constraint) for sign in (-1, 1)]
         e, bound = e._broadcast(bound), bound._broadcast(e)
         return [array_rows("q", concatenate([bound, e.real, e.imag]).reshape(3, -1).T.ravel(), constraint, 3)]
@@ -127,15 +129,15 @@ class Lowering:
     def _expected_norm(self, cost: Cost) -> float:
         """That of the last solve; or else at zero, or where its slope matches that of the linear part."""
         if self.guess is not None:
-            return float(np.linalg.norm(cost.squares.substitute(self.guess))) or 1.0
+            return float(np.linalg.norm(cost.squares._substitute(self.guess))) or 1.0
         push, stiffness = (
-            abs(part.matrix[:, 1:].data).max(initial=0) for part in (cost.linear, cost.squares)
+            abs(part._matrix[:, 1:].data).max(initial=0) for part in (cost.linear, cost.squares)
         )
-        return max(float(np.linalg.norm(cost.squares.known_part())), push / (stiffness or np.inf)) or 1.0
+        return max(float(np.linalg.norm(cost.squares._known_part())), push / (stiffness or np.inf)) or 1.0
 
 
 def _constant(scalar: Affine) -> float:
-    return float(scalar.known_part())
+    return float(scalar._known_part())
 
 
 def _lorentz(head: Affine, vector: Affine, source: Constraint | None) -> Rows:
@@ -144,7 +146,7 @@ def _lorentz(head: Affine, vector: Affine, source: Constraint | None) -> Rows:
 
 
 def _zero_rows(array: Affine, source: Constraint | None) -> Rows:
-    parts = [array.real, array.imag] if array.matrix.dtype.kind == "c" else [array]
+    parts = [array.real, array.imag] if array._matrix.dtype.kind == "c" else [array]
     return array_rows("f", concatenate(parts), source)
 
 

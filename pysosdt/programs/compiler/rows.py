@@ -52,7 +52,7 @@ class Rows:
         if not isinstance(p, RealPolynomial):
             return abs(self.known)
         nodes, u = _stacked(self.frames)
-        terms = abs(as_affine(p.coefficients).known_part()) @ abs(p.table(nodes)) * u[:, 0] ** 2
+        terms = abs(as_affine(p.coefficients)._known_part()) @ abs(p._table(nodes)) * u[:, 0] ** 2
         return np.maximum(abs(self.known), terms / 8)
 
     def largest(self, sizes: np.ndarray) -> np.ndarray:
@@ -72,31 +72,31 @@ class Rows:
 
 def array_rows(cone: str, array: Affine, source: Constraint | None, length: int = 1) -> Rows:
     """Return the rows of a real array, in cones of one length."""
-    samples = sp.csr_array(array.real.compact().T)
+    samples = sp.csr_array(array.real._compact().T)
     if 4 * samples.nnz > samples.shape[0] * samples.shape[1] - 10_000:
         samples = samples.toarray()
-    return Rows(cone, array.real.columns, samples, np.full(array.size // length, length), source)
+    return Rows(cone, array.real._columns, samples, np.full(array.size // length, length), source)
 
 
 def shortened(vector: Affine) -> Affine:
     """Return a vector with the same norm, and no more entries than it has columns."""
-    if vector.size <= len(vector.columns):
+    if vector.size <= len(vector._columns):
         return vector
     # The known part goes last, so that the unknowns keep their own rank.
-    tall = np.asfortranarray(np.roll(vector.compact().toarray(), -1, axis=1))
+    tall = np.asfortranarray(np.roll(vector._compact().toarray(), -1, axis=1))
     R = scipy.linalg.qr(tall, mode="r", overwrite_a=True, check_finite=False)[0][: tall.shape[1]]
-    return from_samples(np.roll(R.T, 1, axis=0), vector.columns, R.shape[:1], vector.owner)
+    return from_samples(np.roll(R.T, 1, axis=0), vector._columns, R.shape[:1], vector._owner)
 
 
 def claim_rows(claim: Claim, frames: list[Frame], source: Constraint) -> Rows:
     """Sample ``u' F(x) u`` for each row of the frames."""
     nodes, u = _stacked(frames)
-    columns, size = claim.F.columns, claim.F.shape[0]
+    columns, size = claim.F._columns, claim.F.shape[0]
     require(
         _BYTES * len(columns) * len(nodes), f"a constraint on {len(columns) - 1} unknowns", "lower the degree"
     )
     if size == 1:
-        samples = _real(claim.F[0, 0].sample(nodes))
+        samples = _real(claim.F[0, 0]._sample(nodes))
         if (u != 1).any():
             samples = samples * u[:, 0] ** 2
     else:
@@ -104,9 +104,9 @@ def claim_rows(claim: Claim, frames: list[Frame], source: Constraint) -> Rows:
         for i, j in combinations_with_replacement(range(size), 2):
             entry, factors = claim.F[i, j], u[:, i].conj() * u[:, j] * (1 + (i < j))
             used = np.flatnonzero(factors)
-            values = entry.sample(nodes[used])
+            values = entry._sample(nodes[used])
             values = values if claim.hermitian else _real(values)
-            samples[np.ix_(np.searchsorted(columns, entry.columns), used)] += (values * factors[used]).real
+            samples[np.ix_(np.searchsorted(columns, entry._columns), used)] += (values * factors[used]).real
     if not np.isfinite(samples.sum()):
         raise InputError(f"the values of {source} overflow; scale its variables")
     lengths = np.array([len(frame.nodes) for frame in frames])

@@ -6,7 +6,7 @@ import numpy as np
 
 from pysosdt.errors import InputError
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region, TrigPolynomial, cos, indeterminates
-from pysosdt.polynomials.families import Family
+from pysosdt.polynomials.real import in_powers
 from pysosdt.transforms.checks import as_numbers, as_real
 
 
@@ -53,7 +53,7 @@ def on_line(cost: Any, p: RealPolynomial, degree: int, span: tuple[float, float]
         return p.integral(*span) / (span[1] - span[0])
     if isinstance(cost, Region):
         return sum(p.integral(*part) for part in cost.intervals(p))
-    powers = p.converted((Family(),))
+    powers = in_powers(p)
     return _padded(as_real(cost, "cost"), degree)[powers.exponents[:, 0]] @ powers.coefficients
 
 

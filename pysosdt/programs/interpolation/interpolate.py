@@ -90,6 +90,6 @@ def _on_circle(cost: np.ndarray, data: Data) -> Interpolant:
 def _rotated(q: Any) -> Any:
     """Return p with ``p(1j w) = q(w)``: a series, or a nested list of them."""
     if isinstance(q, PolynomialMatrix):
-        return [[_rotated(entry) for entry in row] for row in q.rows]
+        return [[_rotated(entry) for entry in row] for row in q._rows]
     series = q.to_numpy()
     return type(series)(series.coef + 0j, domain=1j * series.domain)

@@ -10,7 +10,7 @@ EPS = float(np.finfo(float).eps)
 def term_sum(p: Polynomial, points: np.ndarray) -> np.ndarray:
     """Add the magnitudes of the terms at (q, variables) points, counting each wave at its peak."""
     if isinstance(p, RealPolynomial):
-        return abs(p.coefficients) @ abs(p.table(points))
+        return abs(p.coefficients) @ abs(p._table(points))
     return np.full(len(points), abs(p.coefficients).sum())
 
 
@@ -31,7 +31,7 @@ def tolerance(p: Polynomial, point: np.ndarray) -> float:
     they are tiny or huge, so that neither a factor nor an added constant makes the test empty.
     """
     varying = p.exponents.any(axis=1)
-    q = p.with_terms(p.exponents[varying], p.coefficients[varying])
+    q = p._with_terms(p.exponents[varying], p.coefficients[varying])
     # Every power vanishes at the origin, so the size is also taken a little way from it.
     nearby = (
         [(0.1 - family.offset) / family.scale for family in p.families]

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region
-from pysosdt.polynomials.families import Family
 from pysosdt.polynomials.frames.extent import bounding_box
 from pysosdt.polynomials.intervals import arc
-from pysosdt.polynomials.regions import Atom, Range
+from pysosdt.polynomials.real import in_powers
+from pysosdt.polynomials.regions import Atom, Range, inequalities_of
 from pysosdt.programs.minima.accuracy import term_sum
 
 
@@ -33,16 +33,14 @@ class Cell:
     @cached_property
     def inequalities(self) -> list[Polynomial]:
         """Polynomials that are nonnegative just on the cell."""
-        return self.region.inequalities(self.p)[0] if self.region is not None else []
+        return inequalities_of(self.region, self.p)[0] if self.region is not None else []
 
     @cached_property
     def box(self) -> np.ndarray:
         """The (variables, 2) ends of a box that holds the cell. It has a start above its stop if none can."""
         if not self.periodic:
-            powers = (Family(),) * self.p.variables
-            box = bounding_box(
-                [g.converted(powers) for g in self.inequalities if isinstance(g, RealPolynomial)], len(powers)
-            )
+            powers = [in_powers(g) for g in self.inequalities if isinstance(g, RealPolynomial)]
+            box = bounding_box(powers, self.p.variables)
             return np.where(np.isclose(box[:, 0], box[:, 1], rtol=1e-12, atol=0)[:, None], np.sort(box), box)
         box = np.tile([-np.pi, np.pi], (self.p.variables, 1))
         for atom in self.atoms:

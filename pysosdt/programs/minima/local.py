@@ -55,7 +55,7 @@ class _Jet:
         parts = [p, *slopes, *(slope.derivative(axis=axis) for slope in slopes for axis in axes)]
         exponents, columns = unique_rows(np.vstack([part.exponents for part in parts]))
         self._basis, self._matrix = (
-            p.with_terms(exponents, np.ones(len(exponents))),
+            p._with_terms(exponents, np.ones(len(exponents))),
             np.zeros((len(parts), len(exponents))),
         )
         rows = np.repeat(np.arange(len(parts)), [len(part.exponents) for part in parts])
@@ -64,7 +64,7 @@ class _Jet:
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         if x.tobytes() != self._place:
-            self._place, self._values = x.tobytes(), self._matrix @ self._basis.table(x[None])[:, 0]
+            self._place, self._values = x.tobytes(), self._matrix @ self._basis._table(x[None])[:, 0]
         return self._values[0], self._values[1 : len(x) + 1], self._values[len(x) + 1 :].reshape(len(x), -1)
 
     def size(self, x: np.ndarray, step: np.ndarray) -> float:

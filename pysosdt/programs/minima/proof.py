@@ -115,7 +115,7 @@ class _Identity:
         bases = [s.basis(*x.T) for s in self.squares]
         kernels = [np.outer(w, w) * (B @ B.T) for w, B in zip(weights, bases, strict=True)]
         linear = (
-            np.vstack([self.multiplier(*x.T), *(g(*x.T) * m.table(x) for g, m in self.equations)]) / sizes
+            np.vstack([self.multiplier(*x.T), *(g(*x.T) * m._table(x) for g, m in self.equations)]) / sizes
         )
         units = scale / (np.sum(linear**2, axis=1) + np.finfo(float).tiny)
         for _ in range(_STEPS):
@@ -136,4 +136,6 @@ class _Identity:
             )
             self.level += steps[0].item()
             pairs = zip(self.equations, steps[1:], strict=False)
-            self.equations = [(g, m.with_terms(m.exponents, m.coefficients + step)) for (g, m), step in pairs]
+            self.equations = [
+                (g, m._with_terms(m.exponents, m.coefficients + step)) for (g, m), step in pairs
+            ]

@@ -11,7 +11,7 @@ from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region, as_polynomial
 from pysosdt.polynomials.frames.claims import raised, spans_of
-from pysosdt.polynomials.regions import as_region
+from pysosdt.polynomials.regions import as_region, cells_of, inequalities_of
 from pysosdt.programs.certificate import Certificate
 from pysosdt.programs.minima.accuracy import ranked, rounding, tolerance
 from pysosdt.programs.minima.cell import Cell
@@ -124,8 +124,8 @@ def _in_one_variable(p: Polynomial, region: Region | None, degree: int | None) -
 
 def _in_several(p: Polynomial, region: Region | None, degree: Any) -> Minimum:
     if region is not None:
-        region.inequalities(p)  # checks that they are of one kind
-    cells = [Cell(p, atoms) for atoms in (((),) if region is None else region.cells)]
+        inequalities_of(region, p)  # checks that they are of one kind
+    cells = [Cell(p, atoms) for atoms in (((),) if region is None else cells_of(region))]
     if any((f.exponents % 1).any() for cell in cells for f in (p, *cell.inequalities)):
         raise InputError("p and on must have whole frequencies in several variables")
     brackets, ceiling = [], np.inf

@@ -7,11 +7,14 @@ import pysosdt as ps
 from pysosdt.filters.nd.extrema import extremes
 from pysosdt.filters.nd.patch import Patch
 from pysosdt.filters.nd.surface import Surface
+from pysosdt.polynomials.regions import inequalities_of
 from tests.filters.nd.oracle import LEVEL, highest, response, samples
 
 
 def patch_of(region, degree):
-    return Patch(region.inequalities(ps.cos(*[0] * region.variables))[0], np.full(region.variables, degree))
+    return Patch(
+        inequalities_of(region, ps.cos(*[0] * region.variables))[0], np.full(region.variables, degree)
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))
