@@ -10,8 +10,8 @@ import numpy as np
 
 import pysosdt as ps
 from benchmarks.csdp import solve_with_csdp
+from benchmarks.grid_search import grid_minimum
 from pysosdt.polynomials import trigonometric
-from tests.programs.grid_search import grid_minimum
 
 ERROR, SPEEDUP = 1e-6, 5
 

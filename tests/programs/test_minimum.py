@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import pysosdt as ps
+from benchmarks.grid_search import grid_minimum
 from pysosdt.polynomials import Box, trigonometric
 from pysosdt.polynomials.regions import cells_of
 from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.minima.proof import lower_bound
 from pysosdt.programs.minima.relaxation import relaxations
-from tests.programs.grid_search import grid_minimum
 
 x, y = ps.indeterminates(2)
 a, b, c = ps.indeterminates(3)

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from numpy.polynomial import Chebyshev, Hermite, Laguerre, Legendre, Polynomial
 
 import pysosdt as ps
+from benchmarks.grid_search import grid_minimum
 from pysosdt.polynomials import trigonometric
-from tests.programs.grid_search import grid_minimum
 
 (x,) = ps.indeterminates(1)
 ROOT = 0.5**0.5
