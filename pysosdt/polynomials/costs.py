@@ -28,7 +28,7 @@ class Cost(Convex):
 
     @property
     def _owner(self) -> object:
-        """The program whose unknowns the cost uses."""
+        """The key of the program whose unknowns the cost uses."""
         return common_owner(self.linear, self.squares, *self.norms)
 
     def _substitute(self, values: np.ndarray) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import as_affine, from_samples
 from pysosdt.polynomials.expression import Expression, common_owner
+from pysosdt.polynomials.pickling import HoldsFunctions
 from pysosdt.polynomials.polynomial import Polynomial, as_points
 from pysosdt.polynomials.resolution import quadrature
 from pysosdt.polynomials.series import cos
@@ -19,7 +20,7 @@ Table = Callable[[np.ndarray], np.ndarray]  # takes (q,) points to (k, q) values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Curve(Expression):
+class Curve(Expression, HoldsFunctions):
     """A piecewise smooth function of one variable, known or affine in the unknowns.
 
     One arises where a polynomial or an unknown meets a Python function, or from `combination`.

@@ -18,7 +18,7 @@ class Expression(ABC):
     """Something affine in the unknowns of one program, or known.
 
     An expression is linear in the vector ``(1, unknowns)``. `_columns` lists the entries of that vector
-    that it uses, always starting with 0, and `_owner` is the program that they belong to.
+    that it uses, always starting with 0, and `_owner` is the key of the program that they belong to.
 
     Users see only the members with no underscore. The others are shared by `polynomials` and `programs`.
     """
@@ -169,11 +169,11 @@ class Convex:
 
 
 def common_owner(*expressions: Expression) -> object:
-    """Return the one program whose unknowns the expressions use, or None."""
-    owners = {id(item._owner): item._owner for item in expressions if item._owner is not None}
+    """Return the key of the one program whose unknowns the expressions use, or None."""
+    owners = {item._owner for item in expressions} - {None}
     if len(owners) > 1:
         raise InputError("these unknowns belong to different programs and cannot be combined")
-    return next(iter(owners.values()), None)
+    return next(iter(owners), None)
 
 
 def _condition(kind: str, expression: Expression) -> "Condition":

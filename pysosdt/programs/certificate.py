@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.polynomials.frames.frame import Block, Frame
+from pysosdt.polynomials.frames.frame import Block, Frame, Weight
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.polynomial import as_points
 from pysosdt.transforms.checks import as_numbers
@@ -43,15 +43,18 @@ class Square:
 
     Attributes
     ----------
-    weight : callable
-        Nonnegative on the region. In several variables it is a polynomial.
     gram : (n, n) ndarray
         Positive semidefinite.
     """
 
     def __init__(self, block: Block, variables: int, gram: np.ndarray, multipliers: np.ndarray) -> None:
-        self.weight, self.gram = block.weight, gram
+        self.gram = gram
         self._block, self._variables, self._multipliers = block, variables, multipliers
+
+    @property
+    def weight(self) -> Weight:
+        """Nonnegative on the region. In several variables it is a polynomial."""
+        return self._block.weight
 
     def basis(self, *coordinates: Any) -> np.ndarray:
         """Evaluate the n basis functions along a new last axis; for a matrix, along two, (size, n)."""
@@ -89,11 +92,13 @@ class Part:
         y: np.ndarray,
         multipliers: list,
     ) -> None:
-        self._F, self._frame, self._scale, u = F, frame, scale, frame.vectors
-        self.expression, self.multipliers = F[0, 0] if F.shape == (1, 1) else F, multipliers
+        self._F, self._frame, self._scale = F, frame, scale
+        self.expression = F[0, 0] if F.shape == (1, 1) else F
+        self.multipliers = multipliers
         self.squares = [
             Square(b, frame.nodes.shape[1], X, y) for b, X in zip(frame.blocks, grams, strict=True)
         ]
+        u = frame.vectors
         weights = y[:, None, None] * u[:, :, None] * u[:, None, :].conj()
         self.dual = Dual(frame.nodes, weights[:, 0, 0] if F.shape == (1, 1) else weights)
 

@@ -1,7 +1,9 @@
 """A constraint of a program, checked and reduced to claims and linear rows."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from pysosdt.polynomials.conditions import Condition
 from pysosdt.polynomials.costs import Cost
 from pysosdt.polynomials.curve import Curve, as_curve, known_curve
 from pysosdt.polynomials.expression import common_owner
-from pysosdt.polynomials.frames.claims import Claim
+from pysosdt.polynomials.frames.claims import Claim, Envelope
 from pysosdt.polynomials.frames.dispatch import claims_of, vanishing
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.regions import Region, as_region
@@ -38,11 +40,10 @@ class Constraint:
         self.region: Region | None = None if on is None else as_region(on)
         e = condition._expression
         self._owner = common_owner(*(item for item in (e, condition._bound) if item is not None))
+        self._key = uuid4().int  # by which a solution knows it, in any process
         self.is_function = not isinstance(e, Affine | Cost)
-        if (
-            callable(self.scale)
-            and getattr(e[0, 0] if isinstance(e, PolynomialMatrix) else e, "variables", 0) != 1
-        ):
+        entry = e[0, 0] if isinstance(e, PolynomialMatrix) else e
+        if callable(self.scale) and getattr(entry, "variables", 0) != 1:
             raise InputError("scale can be a function only in a constraint on functions of one variable")
         self.claims: list[Claim] = []
         self.zeros: Affine | None = None
@@ -53,25 +54,22 @@ class Constraint:
         elif not isinstance(e, Cost):
             _require_real(condition._bound if condition._kind == "within" else e)
             if condition._kind == "within":
-                e._broadcast(condition._bound)
+                e._broadcast(condition._bound)  # checks that the shapes fit
 
     @property
-    def envelope(self) -> Callable[[np.ndarray], np.ndarray] | None:
+    def envelope(self) -> Envelope | None:
         """The scale, if it is a function."""
-        if not callable(self.scale):
-            return None
-        curve = self.scale
-
-        def positive(w: np.ndarray) -> np.ndarray:
-            values = as_real(curve(w), "scale")
-            if not (values > 0).all():
-                raise InputError(f"scale must be positive, but at {w[values.argmin()]:g} it is not")
-            return values
-
-        return positive
+        return partial(_positive, self.scale) if callable(self.scale) else None
 
     def __repr__(self) -> str:
         return f"<constraint {self.condition}{'' if self.region is None else f' on {self.region}'}>"
+
+
+def _positive(scale: Curve, w: np.ndarray) -> np.ndarray:
+    values = as_real(scale(w), "scale")
+    if not (values > 0).all():
+        raise InputError(f"scale must be positive, but at {w[values.argmin()]:g} it is not")
+    return values
 
 
 def _checked_scale(scale: Any) -> float | Curve | None:

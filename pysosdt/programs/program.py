@@ -167,7 +167,7 @@ class Program(Unknowns):
         self.objective, self.sign = objective, sign
 
     def _check_owner(self, owner: object) -> None:
-        if owner not in (None, self):
+        if owner not in (None, self._key):
             raise InputError("these unknowns belong to another program")
 
     def _solved(self, settings: Settings, margin: bool) -> ProgramSolution:

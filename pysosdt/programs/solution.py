@@ -18,6 +18,8 @@ from pysosdt.programs.constraint import Constraint
 class ProgramSolution:
     """The result of `Program.solve`. ``solution[e]`` is the value of an unknown, an expression or a cost.
 
+    It can be pickled, and then still answers to the unknowns and constraints of its program.
+
     Attributes
     ----------
     status : Status
@@ -33,22 +35,20 @@ class ProgramSolution:
     """
 
     def __init__(self, program: Any, run: Run, sign: float, objective: float, seconds: float) -> None:
-        self.status, self.error, self.iterations, self.seconds = (
-            run.status,
-            run.error,
-            run.iterations,
-            seconds,
-        )
+        self.status, self.error = run.status, run.error
+        self.iterations, self.seconds = run.iterations, seconds
+        # Adding 0.0 turns -0.0 into 0.0.
         self.objective, self.bound = sign * objective + 0.0, sign * min(run.bound, objective) + 0.0
-        self._program, self._run = program, run
-        self._constraints, self._values = list(program.constraints), run.values[: program.size + 1]
+        self._run, self._values = run, run.values[: program.size + 1]
+        self._owner = program._key
+        self._constraints = {constraint._key for constraint in program.constraints}
 
     def __getitem__(self, expression: Any) -> Any:
         if not isinstance(expression, Expression | Cost):
             raise InputError(
                 f"a solution is indexed by an unknown or an expression, not {type(expression).__name__}"
             )
-        if expression._owner not in (None, self._program):
+        if expression._owner not in (None, self._owner):
             raise InputError("this expression belongs to another program")
         self._require_point()
         parts = (
@@ -85,13 +85,14 @@ class ProgramSolution:
         y = sum((outcome.multipliers for outcome in outcomes), start=np.zeros(1))
         if constraint.zeros is not None:
             size = constraint.zeros.size
-            return (y[:size] + 1j * y[size:] if 0 < size < len(y) else y[:size]).reshape(
-                constraint.zeros.shape
-            )[()]
+            # Complex equations were posed as their real parts, and then their imaginary parts.
+            rates = y[:size] + 1j * y[size:] if 0 < size < len(y) else y[:size]
+            return rates.reshape(constraint.zeros.shape)[()]
         if not isinstance(e, Affine):
             return float(y[0])
         shape = np.broadcast_shapes(e.shape, () if bound is None else bound.shape)
-        return (y[:: outcomes[0].rows.lengths[0]] if outcomes else y[:0]).reshape(shape)[()]
+        # Each entry has one cone, whose first row holds the bound.
+        return (y[:: outcomes[0].lengths[0]] if outcomes else y[:0]).reshape(shape)[()]
 
     def __repr__(self) -> str:
         return f"<solution: {self.status}, objective {self.objective:.8g}, {self.iterations} iterations>"
@@ -102,22 +103,19 @@ class ProgramSolution:
             raise InputError(f"the program is {reason}, so its unknowns have no values")
 
     def _outcomes(self, constraint: Constraint) -> list[Outcome]:
-        if not any(constraint is known for known in self._constraints):
+        if not (isinstance(constraint, Constraint) and constraint._key in self._constraints):
             raise InputError("constraint must be what require returned, before this program was solved")
-        return [outcome for outcome in self._run.outcomes if outcome.rows.source is constraint]
+        return [outcome for outcome in self._run.outcomes if outcome.source == constraint._key]
 
     def _parts(self, outcomes: list[Outcome]) -> list[Part]:
         parts = []
         for outcome in outcomes:
-            rows, values = outcome.rows, self._run.values
-            assert rows.claim is not None
-            F, pairs = (
-                rows.claim.F._substitute(values),
-                [(g, m._substitute(values)) for g, m in rows.claim.multipliers],
-            )
-            duals = np.split(outcome.multipliers, np.cumsum(rows.lengths)[:-1])
-            parts += [
-                Part(F, *each, pairs)
-                for each in zip(rows.frames, outcome.scales, outcome.grams, duals, strict=True)
-            ]
+            assert outcome.claim is not None
+            F = outcome.claim.F._substitute(self._values)
+            pairs = [(g, m._substitute(self._values)) for g, m in outcome.claim.multipliers]
+            duals = np.split(outcome.multipliers, np.cumsum(outcome.lengths)[:-1])
+            for frame, scale, grams, y in zip(
+                outcome.frames, outcome.scales, outcome.grams, duals, strict=True
+            ):
+                parts.append(Part(F, frame, scale, grams, y, pairs))
         return parts

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import combinations_with_replacement
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Unknowns:
 
     def __init__(self) -> None:
         self.size = 0
+        self._key = uuid4().int  # unlike the identity of an object, it survives pickling
 
     def scalar(self, *, complex: bool = False) -> Affine:
         """Return an unknown number."""
@@ -28,7 +30,7 @@ class Unknowns:
 
     def vector(self, shape: Any, *, complex: bool = False) -> Affine:
         """Return an unknown array of this length or shape."""
-        array = unknowns(self.size + 1, _counts(shape, "shape"), self)
+        array = unknowns(self.size + 1, _counts(shape, "shape"), self._key)
         self.size += array.size
         return array + 1j * self.vector(shape) if complex else array
 

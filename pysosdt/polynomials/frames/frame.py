@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from pysosdt.polynomials.pickling import HoldsFunctions
+
 Basis = Callable[[np.ndarray], np.ndarray]  # takes (q, variables) points to (q, n), or (q, size, n), values
 Weight = Callable[..., Any]  # takes one array for each variable, as a polynomial does
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Block(HoldsFunctions):
     """The term ``weight(x) basis(x) X basis(x)'``. In the rows it is ``factors * diag(C X C')``."""
 
     weight: Weight

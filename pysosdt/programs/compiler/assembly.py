@@ -9,6 +9,8 @@ import scipy.sparse as sp
 from pysosdt.conic import Problem, Solution
 from pysosdt.conic.problem import adopted
 from pysosdt.errors import InputError
+from pysosdt.polynomials.frames.claims import Claim
+from pysosdt.polynomials.frames.frame import Frame
 from pysosdt.polynomials.storage import widened
 from pysosdt.programs.compiler.dependence import Dependence
 from pysosdt.programs.compiler.lowering import Lowering
@@ -20,9 +22,15 @@ _ORDER = ("f", "l", "q", "diag")
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The multiplier of each of some `rows`, and the Gram matrices of their frames, in the caller's units."""
+    """The multipliers and Gram matrices of some `Rows`, in the caller's units.
 
-    rows: Rows
+    A solution keeps it, so it leaves out the samples, which are large. `source` is the constraint's key.
+    """
+
+    source: int | None
+    claim: Claim | None
+    frames: list[Frame]
+    lengths: np.ndarray
     scales: np.ndarray
     multipliers: np.ndarray
     grams: list[list[np.ndarray]]
@@ -152,7 +160,9 @@ class Assembly:
                 [s * next(matrices) for _ in frame.blocks]
                 for frame, s in zip(rows.frames, scales, strict=False)
             ]
-            found.append(Outcome(rows, scales, multipliers[first : first + len(rows)], grams))
+            source = None if rows.source is None else rows.source._key
+            own = multipliers[first : first + len(rows)]
+            found.append(Outcome(source, rows.claim, rows.frames, rows.lengths, scales, own, grams))
         return found
 
 

@@ -111,15 +111,15 @@ def _in_one_variable(p: Polynomial, region: Region | None, degree: int | None) -
     degree, spans = raised(p.degree, degree), spans_of([p], region)
     if not spans:
         raise InputError(f"on must hold a point, but {region} is empty")
+    return Minimum(*minimum_on_line(p, spans), degree, partial(_certificate, p, region))
 
-    def certify() -> Certificate:
-        program = Program()
-        level = program.scalar()
-        constraint = program.require(p >= level, region)
-        program.maximize(level)
-        return program.solve().certificate(constraint)
 
-    return Minimum(*minimum_on_line(p, spans), degree, certify)
+def _certificate(p: Polynomial, region: Region | None) -> Certificate:
+    program = Program()
+    level = program.scalar()
+    constraint = program.require(p >= level, region)
+    program.maximize(level)
+    return program.solve().certificate(constraint)
 
 
 def _in_several(p: Polynomial, region: Region | None, degree: Any) -> Minimum:
