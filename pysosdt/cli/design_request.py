@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.files.source import as_path, naming
+from pysosdt.files.names import as_path, naming
 from pysosdt.filters import Band
 
 # The setting that chooses each designer, and the others that the designer takes.

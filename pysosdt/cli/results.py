@@ -8,8 +8,8 @@ from typing import Any
 from pysosdt.cli.terminal import output_path
 from pysosdt.conic import Solution
 from pysosdt.errors import InputError
+from pysosdt.files.names import as_path, naming, printable
 from pysosdt.files.save import format_of, save_variables
-from pysosdt.files.source import as_path, naming, printable
 from pysosdt.matlab.info import sedumi_info
 
 # Each figure of a solution, and its format for people.

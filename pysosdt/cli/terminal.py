@@ -69,11 +69,9 @@ def whole_number(text: str, least: int = 0) -> int:
 def output_path(name: str | Path, *sources: str) -> Path:
     """Check, before any work is done, that a result can go to `name` without replacing one of its sources."""
     from pysosdt.files.atomic import check_writable
-    from pysosdt.files.source import as_path
+    from pysosdt.files.names import as_target
 
-    path = as_path(name)
-    if str(name).endswith(("/", os.sep)):
-        raise InputError(f"{name} names a folder; add the name of a file")
+    path = as_target(name)
     check_writable(path)
     if path.exists() and any(Path(source).exists() and path.samefile(source) for source in sources):
         raise InputError(f"{name} is an input file, which would be lost; choose another name")

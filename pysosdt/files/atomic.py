@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from pysosdt.errors import InputError
-from pysosdt.files.source import naming
+from pysosdt.files.names import naming, require_file
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -19,7 +18,9 @@ def write_file(path: Path, data: bytes) -> None:
     with naming(path, "write"), _draft(path) as (file, draft, target):
         if target.exists():  # first, so that private data are never open to others
             shutil.copymode(target, draft)
-        file.write(gzip.compress(data, 6, mtime=0) if path.suffix.lower() == ".gz" else data)
+        if path.suffix.lower() == ".gz":
+            data = gzip.compress(data, compresslevel=6, mtime=0)  # no date, so equal data give equal files
+        file.write(data)
         file.flush()
         os.fsync(file.fileno())
         file.close()
@@ -37,8 +38,7 @@ def _draft(path: Path) -> Iterator[tuple[BinaryIO, Path, Path]]:
     """Yield a new file beside the target, its name, and the target behind any symbolic link."""
     target = Path(os.path.realpath(path))
     if target.exists():
-        if not target.is_file():
-            raise InputError(f"it is a {'folder' if target.is_dir() else 'pipe or a device'}, not a file")
+        require_file(target)
         if not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "it is read-only")
     draft = target.with_name(f".pysosdt-{secrets.token_hex(8)}.tmp")

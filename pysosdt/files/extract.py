@@ -1,6 +1,7 @@
 """Find A, b, c and K among a file's variables, however they are spelled and wrapped."""
 
 from collections import deque
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from pysosdt.conic.layout import Layout
 from pysosdt.conic.problem import Problem
 from pysosdt.errors import InputError
 from pysosdt.files.limits import Budget
-from pysosdt.files.orientation import as_equations
-from pysosdt.files.variables import CELL, NUMBERS, STRUCT, Variable, Workspace, describe
+from pysosdt.files.shorthands import as_equations, vector_or_zeros
+from pysosdt.files.variables import CELL, LONGEST_NAME, NUMBERS, STRUCT, Variable, Workspace, describe
 
 _LISTS = ("f", "l", "q", "r", "s", "z", "scomplex", "xcomplex", "ycomplex")
 _CELLS = ("diag", "diagcost")
@@ -25,8 +26,9 @@ def extract_problem(workspace: Workspace, budget: Budget) -> Problem:
     scope = _locate(workspace)
     K = Layout.parse(_cones(scope, budget))
     A = _equations([scope[name] for name in _matrix_names(scope)], K.size, budget)
-    b, c = (_vector(scope, name, length) for name, length in zip("bc", A.shape, strict=True))
-    return Problem(A, b, c, K)
+    b, c = (scope[_find(scope, name, NUMBERS)[0]].read() for name in "bc")
+    m, n = A.shape
+    return Problem(A, vector_or_zeros(b, "b", m), vector_or_zeros(c, "c", n), K)
 
 
 def _find(scope: Workspace, name: str, kind: str | None = None) -> list[str]:
@@ -41,21 +43,17 @@ def _matrix_names(scope: Workspace) -> list[str]:
     return exact or names
 
 
-def _cone_fields(scope: Workspace) -> Workspace | None:
-    """Return the fields of K. MAT v4 has no structs, so variables Kf, Kl, Kq and so on stand in."""
-    if names := _find(scope, "K", STRUCT):
-        return scope[names[0]].read()
-    flat = {field: scope[names[0]] for field in _LISTS + _CELLS if (names := _find(scope, f"K{field}"))}
-    return flat or None
+def _cone_fields(scope: Workspace, prefix: str = "") -> Workspace:
+    """Pick out the variables that describe cones, under their proper names."""
+    return {field: scope[names[0]] for field in _LISTS + _CELLS if (names := _find(scope, prefix + field))}
 
 
 def _missing(scope: Workspace) -> list[str]:
-    flat = any(_find(scope, f"K{field}") for field in _LISTS + _CELLS)
     present = {
         "A": _matrix_names(scope),
         "b": _find(scope, "b", NUMBERS),
         "c": _find(scope, "c", NUMBERS),
-        "K": _find(scope, "K", STRUCT) or flat,
+        "K": _find(scope, "K", STRUCT) or _cone_fields(scope, prefix="K"),
     }
     return [name for name, found in present.items() if not found]
 
@@ -63,29 +61,31 @@ def _missing(scope: Workspace) -> list[str]:
 def _locate(workspace: Workspace) -> Workspace:
     """Return the workspace itself if it holds a problem, or else the one struct that does."""
     complete: dict[tuple[str, ...], Workspace] = {}
-    nearest: tuple[tuple[str, ...], Workspace] = ((), workspace)
+    nearest: tuple[tuple[str, ...], Workspace] = ((), workspace)  # to a problem, for the message
     queue: deque[tuple[tuple[str, ...], Variable]] = deque([((), Variable(STRUCT, lambda: workspace))])
     for _ in range(_MAX_STRUCTS):
         if not queue:
             break
         path, struct = queue.popleft()
         scope = struct.read()
-        if not _missing(scope):
+        missing = _missing(scope)
+        if not missing:
             complete[path] = scope
         elif len(path) < _MAX_WRAPPERS:
             queue.extend(((*path, name), item) for name, item in scope.items() if item.kind == STRUCT)
-        if len(_missing(scope)) < len(_missing(nearest[1])):
+        if len(missing) < len(_missing(nearest[1])):
             nearest = path, scope
     if len(complete) > 1:
-        raise InputError(f"it holds several problems ({_some(map('.'.join, complete))}); save one to a file")
+        names = _first_few(".".join(path) for path in complete)
+        raise InputError(f"it holds several problems ({names}); save one to a file")
     if not complete:
         raise InputError(_what_is_wrong(*nearest))
     return complete.popitem()[1]
 
 
-def _some(names: Any) -> str:
-    names = [name[:63] for name in names if name]
-    return ", ".join(names[:8]) + ", ..." * (len(names) > 8)
+def _first_few(names: Iterable[str]) -> str:
+    shown = [name[:LONGEST_NAME] for name in names if name]
+    return ", ".join(shown if len(shown) <= 8 else [*shown[:8], "..."])
 
 
 def _what_is_wrong(path: tuple[str, ...], scope: Workspace) -> str:
@@ -94,28 +94,28 @@ def _what_is_wrong(path: tuple[str, ...], scope: Workspace) -> str:
         if name in scope:
             rule = "be a struct" if name == "K" else "hold numbers"
             return f"{'.'.join((*path, name))} must {rule}, not {scope[name].kind}"
-    hint = " (for a linear program, set K.l to the number of variables)" * (missing == ["K"])
+    hint = " (for a linear program, set K.l to the number of variables)" if missing == ["K"] else ""
     return (
         f"{'.'.join(path) or 'it'} has no {', '.join(missing)}{hint}; a problem needs A (or At), b, c and K, "
-        f"but it holds {_some(scope) or 'nothing'}"
+        f"but it holds {_first_few(scope) or 'nothing'}"
     )
 
 
 def _cones(scope: Workspace, budget: Budget) -> dict[str, Any]:
-    fields = _cone_fields(scope) or {}
-    given = {field: fields[names[0]] for field in _LISTS + _CELLS if (names := _find(fields, field))}
+    """Read K. MAT v4 has no structs, so variables Kf, Kl, Kq and so on may stand in for it."""
+    names = _find(scope, "K", STRUCT)
+    fields = _cone_fields(scope[names[0]].read()) if names else _cone_fields(scope, prefix="K")
     K: dict[str, Any] = {}
-    for field, variable in given.items():
-        if field in _CELLS:
-            items = variable.read() if variable.kind == CELL else [variable]
-            K[field] = _matrices(items, f"K.{field}", budget)
-            if variable.kind != CELL:  # a lone matrix, or [] or 0 for none
-                K[field] = K[field][0]
-        else:
+    for field, variable in fields.items():
+        if field in _LISTS:
             K[field] = _dense(variable, f"K.{field}", budget)
-    if "diagcost" in K:  # an empty cost becomes a matrix of zeros
-        blocks = K.get("diag", [])
-        budget.reserve(sum(C.shape[-1] ** 2 for C in (blocks if isinstance(blocks, list) else [blocks])), "K")
+        elif variable.kind == CELL:
+            K[field] = _matrices(variable.read(), f"K.{field}", budget)
+        else:  # a lone matrix, or [] or 0 for none
+            (K[field],) = _matrices([variable], f"K.{field}", budget)
+    if "diagcost" in K and "diag" in K:  # an empty cost will become a matrix of zeros
+        blocks = K["diag"] if isinstance(K["diag"], list) else [K["diag"]]
+        budget.reserve(sum(C.shape[1] ** 2 for C in blocks), "K")
     return K
 
 
@@ -156,9 +156,3 @@ def _equations(candidates: list[Variable], n: int, budget: Budget) -> sp.csc_arr
         if not any(M.shape == A.shape and (M != A).nnz == 0 for M in (other, other.conj().T)):
             raise InputError("it holds both A and At, and they differ; save only the one that is meant")
     return A
-
-
-def _vector(scope: Workspace, name: str, length: int) -> Any:
-    vector = scope[_find(scope, name, NUMBERS)[0]].read()
-    is_zero = vector.shape in ((), (1, 1)) and vector.sum() == 0
-    return np.zeros(length) if is_zero else vector  # SeDuMi's shorthand

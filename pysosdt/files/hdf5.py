@@ -18,6 +18,8 @@ from pysosdt.files import variables
 from pysosdt.files.limits import Budget
 from pysosdt.files.variables import damaged
 
+BYTES_PER_OBJECT = 4096  # that HDF5 and h5py keep for an open group or dataset
+
 _BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 _STANDARD_TYPES = [
     h5py.h5t.py_create(np.dtype(order + code))
@@ -97,9 +99,8 @@ def raw(dataset: h5py.Dataset, budget: Budget) -> np.ndarray:
     if {settings.get_filter(k)[0] for k in range(settings.get_nfilters())} - _BUILT_IN_FILTERS:
         raise InputError(f"{dataset.name} needs an HDF5 filter other than gzip; save it again without")
     size = max(math.prod(dataset.shape), math.prod(dataset.chunks or ()))
-    budget.reserve(
-        size * math.ceil(dataset.dtype.itemsize / 16), f"a {variables.describe(dataset.shape[::-1])}"
-    )
+    numbers_each = math.ceil(dataset.dtype.itemsize / 16)  # a record or a string may be wider than a complex
+    budget.reserve(size * numbers_each, f"a {variables.describe(dataset.shape[::-1])}")
     stored = dataset.id.get_type()
     if not _is_plain(stored) and stored != h5py.h5t.STD_REF_OBJ:
         raise damaged(f"HDF5: {dataset.name} has an unexpected type")

@@ -5,6 +5,7 @@ from pysosdt.errors import InputError
 
 MAX_DEPTH = 100  # of cells and structs, in the formats that must be parsed to be skipped
 BYTES_PER_NUMBER = 64  # with its index, and the copies that converting and checking make
+BYTES_PER_VARIABLE = 1024  # for the Python objects that stand for a variable, a field or a cell's element
 
 
 class Budget:
@@ -22,6 +23,10 @@ class Budget:
     def reserve(self, count: int, what: str) -> None:
         """Account for `count` more numbers, or refuse the file."""
         self.reserve_bytes(count * BYTES_PER_NUMBER, what)
+
+    def reserve_variables(self, count: int = 1, each: int = BYTES_PER_VARIABLE) -> None:
+        """Account for `count` more variables, whatever they hold, or refuse the file."""
+        self.reserve_bytes(count * each, "a file with so many variables")
 
     def require(self, count: int, what: str) -> None:
         """Refuse the file now if `count` numbers could not be reserved later."""

@@ -14,6 +14,7 @@ from pysosdt.files.source import opened, plain_text, read_all
 from pysosdt.files.variables import damaged
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_MAT73_HEADER_SIZE = 512  # after which its HDF5 starts
 
 
 def load_problem(path: str | os.PathLike[str]) -> Problem:
@@ -54,8 +55,8 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     budget = Budget()
     # NaN and Inf are reported once the problem is checked, not as warnings on the way.
     with opened(path, budget) as stream, np.errstate(all="ignore"):
-        head = stream.read(520)
-        if _HDF5 in (head[:8], head[512:]):
+        head = stream.read(_MAT73_HEADER_SIZE + len(_HDF5))
+        if head.startswith(_HDF5) or head[_MAT73_HEADER_SIZE:] == _HDF5:
             return _from_hdf5(stream, budget)
         for reader in (octave_binary, mat5, mat4):
             if reader.recognises(head):

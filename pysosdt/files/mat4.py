@@ -15,9 +15,13 @@ from pysosdt.files.variables import NUMBERS, Variable, Workspace, as_shape, from
 
 def recognises(head: bytes) -> bool:
     """Whether the first matrix header makes sense. The format has no signature."""
+    if len(head) < 20:
+        return False
     for machine, order in enumerate("<>"):
-        code, rows, columns, imaginary, name = struct.unpack_from(f"{order}5I", head.ljust(20, b"\xff"))
-        if 0 <= code - 1000 * machine <= 52 and max(rows, columns) < 2**31 and imaginary < 2 <= name < 4096:
+        code, rows, columns, imaginary, name_length = struct.unpack_from(f"{order}5I", head)
+        # The digits of the code: byte order, 0, type of the numbers (to 5), type of the matrix (to 2).
+        is_code = 0 <= code - 1000 * machine <= 52
+        if is_code and max(rows, columns) < 2**31 and imaginary in (0, 1) and 2 <= name_length < 4096:
             return True
     return False
 
@@ -35,9 +39,9 @@ def read(data: bytes, budget: Budget) -> Workspace:
             "it is damaged or cut short, or K was lost because MAT v4 holds no struct; save it with -v7"
         ) from error
     return {
-        name: Variable(NUMBERS, partial(_numbers, array, budget))
-        if array.dtype.kind != "U"
-        else Variable("text")
+        name: Variable("text")
+        if array.dtype.kind == "U"
+        else Variable(NUMBERS, partial(_numbers, array, budget))
         for name, array in arrays.items()
     }
 

@@ -73,9 +73,9 @@ class _Header:
     def kind(self) -> str:
         if self.array_class == _STRUCT and math.prod(self.shape) != 1:
             return "a struct array"
-        return (
-            NUMBERS if _SPARSE <= self.array_class <= _UINT64 else _KINDS.get(self.array_class, "an object")
-        )
+        if _SPARSE <= self.array_class <= _UINT64:
+            return NUMBERS
+        return _KINDS.get(self.array_class, "an object")
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ class _Elements:
         following = self.data[header.end : header.end + 16]
         if header.end == len(self.data) or (len(following) == 16 and self.starts_array(header.end)):
             return header.end
-        pending = 0
+        pending = 0  # arrays inside it that are still to be passed, at any depth
         while True:
             position, count = header.end, 0
             if header.array_class == _CHAR:
@@ -136,7 +136,7 @@ class _Elements:
                 _, count, position = self.members(header)
             pending += count
             if not pending:
-                self.content(position, 0)
+                self.content(position, 0)  # which raises if this is past the end
                 return position
             header, pending = self.header(position), pending - 1
 
@@ -164,7 +164,7 @@ class _Elements:
         if header.kind == NUMBERS:
             return self.array(header)
         names, count, position = self.members(header)
-        self.budget.reserve(8 * count, f"{header.kind} of {count} elements")
+        self.budget.reserve_variables(count)
         items = []
         for _ in range(count):
             item = self.header(position)
@@ -202,7 +202,7 @@ class _Elements:
         self.budget.reserve_bytes(header.end, f"unpacking {header.name}")
         is_dense = _DOUBLE <= header.array_class <= _UINT64 and not header.flags & _LOGICAL
         if is_dense:
-            if header.end > 16 * math.prod(header.shape) + _PEEK_SIZE:
+            if header.end > 16 * math.prod(header.shape) + _PEEK_SIZE:  # complex doubles, and the header
                 raise damaged(f"{header.name} is longer than its dimensions allow")
             self.budget.require(math.prod(header.shape), f"a {variables.describe(header.shape)}")
         data, complete = _inflate(packed, header.end + 8)

@@ -26,7 +26,7 @@ def read(group: h5py.Group, budget: Budget) -> Workspace:
 
 
 def _variable(node: Any, budget: Budget) -> Variable:
-    budget.reserve(64, "so many variables")
+    budget.reserve_variables(each=hdf5.BYTES_PER_OBJECT)
     is_group = isinstance(node, h5py.Group)
     name = _class_name(node)
     if hdf5.attribute(node, "MATLAB_empty") and (name in _NUMERIC or name == "cell"):
@@ -48,7 +48,8 @@ def _class_name(node: Any) -> str:
         return "double" if "MATLAB_sparse" in node.attrs else "struct"
     if node.dtype.kind in "biufcV":
         return "double"
-    return "cell" if "MATLAB_class" in node.attrs else "struct array"  # whose fields carry no class
+    # What is left holds references. With no class at all, it is a field of a struct array.
+    return "cell" if "MATLAB_class" in node.attrs else "struct array"
 
 
 def _sparse(group: h5py.Group, budget: Budget) -> sp.csc_array:
@@ -63,7 +64,7 @@ def _sparse(group: h5py.Group, budget: Budget) -> sp.csc_array:
 
 
 def _cell(dataset: h5py.Dataset, budget: Budget) -> list[Variable]:
-    budget.reserve(64 * dataset.size, f"a cell array of {dataset.size} elements")
+    budget.reserve_variables(dataset.size, each=hdf5.BYTES_PER_OBJECT)
     file = dataset.file
     references = hdf5.raw(dataset, budget).ravel()
     if not all(isinstance(reference, h5py.Reference) for reference in references):

@@ -42,7 +42,7 @@ class _Reader:
         self.data = data
         self.budget = budget
         self.order = "<" if data[9:10] == b"L" else ">"
-        self.position = 11
+        self.position = 11  # past the signature, and a byte for the format of floats
 
     def take(self, dtype: str, count: int) -> np.ndarray:
         start, size = self.position, count * np.dtype(dtype).itemsize
@@ -76,18 +76,19 @@ class _Reader:
 
     def record(self, depth: int) -> tuple[str, Variable]:
         check_depth(depth)
-        self.budget.reserve(16, "so many variables")
+        self.budget.reserve_variables()
         name = self.text()
         self.text()  # its documentation
         self.take("u1", 1)  # whether it is global
-        if self.integer("u1") != 255:
+        if self.integer("u1") != 255:  # which says that the name of a type follows
             raise damaged("a variable has no valid header")
         type_name = self.text()
         variable = (
             self.array(type_name) or self.container(type_name, depth + 1) or self.other(type_name, depth + 1)
         )
         if variable is None:
-            raise InputError(f"{name[:63]} has the unknown type {type_name[:40]!r}; save only A, b, c and K")
+            name = name[: variables.LONGEST_NAME]
+            raise InputError(f"{name} has the unknown type {type_name[:40]!r}; save only A, b, c and K")
         return name, variable
 
     def records(self, count: int, depth: int) -> list[tuple[str, Variable]]:

@@ -24,7 +24,7 @@ def read(group: h5py.Group, budget: Budget, depth: int = 0) -> Workspace:
 
 
 def _variable(node: Any, budget: Budget, depth: int) -> Variable:
-    budget.reserve(64, "so many variables")
+    budget.reserve_variables(each=hdf5.BYTES_PER_OBJECT)
     if not isinstance(node, h5py.Group) or not {"type", "value"} <= set(node):
         return Variable("an object")
     name = hdf5.text(hdf5.raw(hdf5.member(node, "type"), budget))

@@ -61,7 +61,7 @@ class _Record:
         return int(value)
 
     def numbers(self) -> np.ndarray:
-        self.budget.reserve_bytes(8 * len(self.body), self.name)
+        self.budget.reserve_bytes(8 * len(self.body), self.name)  # two bytes may be a double, held twice
         text = _COMMENT.sub(b"", self.body).replace(b"NA", b"NaN")
         if "complex" in self.type_name:
             text = text.translate(_PAIRS)
@@ -125,7 +125,7 @@ class _Reader:
 
     def record(self, depth: int) -> tuple[str, Variable]:
         check_depth(depth)
-        self.budget.reserve(16, "so many variables")
+        self.budget.reserve_variables()
         header = _HEADER.match(self.text, self.position)
         if header is None:
             line = self.text.count(b"\n", 0, self.position) + 1
@@ -167,11 +167,9 @@ class _Reader:
             return Variable(CELL, lambda: items)
         if type_name.endswith("struct"):
             fields = dict(self.records(record.count("length"), depth))
-            return (
-                variables.struct_of_cells(fields)
-                if type_name == "struct"
-                else Variable(STRUCT, lambda: fields)
-            )
+            if type_name == "struct":
+                return variables.struct_of_cells(fields)
+            return Variable(STRUCT, lambda: fields)
         if record.keyword("length") is not None:  # an object's fields, or what a function captured
             self.records(record.count("length"), depth)
         elif record.keyword("rows") is not None:  # the functions around a subfunction

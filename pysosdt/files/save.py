@@ -13,7 +13,7 @@ from pysosdt.conic.problem import Problem
 from pysosdt.errors import InputError
 from pysosdt.files import sdpa_export
 from pysosdt.files.atomic import write_file
-from pysosdt.files.source import as_path, naming
+from pysosdt.files.names import as_target, naming
 
 _FORMATS = {".mat": "MAT", "": "MAT", ".dat-s": "SDPA", ".sdpa": "SDPA"}
 _V7_LIMIT = 2**31 - 2**20  # bytes in one variable, less room for its headers
@@ -60,7 +60,7 @@ def save_problem(path: str | os.PathLike[str], problem: Problem, *, version: str
         raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
     if str(version) not in ("7", "7.3"):
         raise InputError(f'version must be "7" or "7.3", not {version!r}')
-    path = as_path(path)
+    path = as_target(path)
     if format_of(path) == "MAT":
         save_variables(path, _variables(problem), str(version))
         return

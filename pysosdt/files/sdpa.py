@@ -50,7 +50,8 @@ def parse(text: bytes, budget: Budget) -> Problem:
     sizes = reader.numbers(reader.count("the number of blocks", least=1), "the block sizes")
     if ((sizes % 1 != 0) | (sizes == 0)).any():
         reader.fail("the block sizes must be whole numbers other than 0")
-    budget.reserve(2 * sum(k * k if k > 0 else -k for k in map(int, sizes)), "a problem with these blocks")
+    variables = sum(k * k if k > 0 else -k for k in map(int, sizes))  # a negative size is a diagonal block
+    budget.reserve(2 * variables, "a problem with these blocks")  # for c, and for the columns of A
     b = reader.numbers(m, "the objective vector")
     budget.reserve(5 * text.count(b"\n", reader.position), "a problem with so many entries")
     sizes = sizes.astype(np.int64)
@@ -127,12 +128,14 @@ class _Reader:
         self.fail("an entry must be five finite numbers: matrix, block, row, column and value")
 
     def require(self, holds: np.ndarray | np.bool, rule: str) -> None:
+        """Fail at the first entry for which the rule does not hold."""
         if not holds.all():
-            next(itertools.islice(self.lines(), int(holds.argmin()), None), None)
+            next(itertools.islice(self.lines(), int(holds.argmin()), None), None)  # read up to its line
             self.fail(rule)
 
 
 def _assemble(table: np.ndarray, sizes: np.ndarray, b: np.ndarray) -> Problem:
+    # Entry (i, j) of a block goes to column start + i + stride j, with the linear blocks first.
     linear = sizes <= 1
     widths = np.where(linear, abs(sizes), sizes * sizes)
     order = np.argsort(~linear, kind="stable")
@@ -146,7 +149,7 @@ def _assemble(table: np.ndarray, sizes: np.ndarray, b: np.ndarray) -> Problem:
     columns = np.concatenate([start + i + stride * j, (start + j + stride * i)[mirrored]])
     values = np.concatenate([table[:, 4], table[mirrored, 4]])
 
-    n, cost = int(widths.sum()), rows < 0
+    n, cost = int(widths.sum()), rows < 0  # F0 has become row -1
     A = sp.csc_array((values[~cost], (rows[~cost], columns[~cost])), shape=(len(b), n))
     c = np.bincount(columns[cost], -values[cost], minlength=n)
     return Problem(A, b, c, {"l": widths[linear].sum(), "s": sizes[~linear]})

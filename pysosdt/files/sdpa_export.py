@@ -118,7 +118,8 @@ class _Blocks:
         """Return T, and the block, row and column of the upper triangle that each of its columns weighs."""
         entry, weight, block, i, j = map(np.concatenate, zip(*self.terms, strict=True))
         sizes = np.abs(self.sizes)
-        keys = (np.cumsum(sizes) - sizes)[block] * sizes.max() + i * sizes.max() + j
+        row = (np.cumsum(sizes) - sizes)[block] + i  # with the blocks one below the other
+        keys = row * sizes.max() + j
         _, first, column = np.unique(keys, return_index=True, return_inverse=True)
         T = sp.csr_array((weight.astype(complex), (entry, column)), shape=(n, len(first)))
         return T, np.stack([block[first], i[first], j[first]])

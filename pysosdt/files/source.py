@@ -1,18 +1,17 @@
-"""Open a file for any of the readers: unpack gzip, decode text, and name the file in errors."""
+"""Open a file for any of the readers: unpack gzip, and decode text."""
 
 import codecs
 import gzip
 import io
 import os
-import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, BinaryIO
 
 from pysosdt.errors import InputError
 from pysosdt.files.limits import Budget
+from pysosdt.files.names import as_path, naming, require_file
 
 # Past _GZIP_FLOOR bytes, gzip may expand by _GZIP_RATIO at most.
 _GZIP_FLOOR = 2**27
@@ -29,42 +28,12 @@ _MARKS = {
 }
 
 
-def as_path(path: Any) -> Path:
-    """Check a file name."""
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise InputError(f"path must be a file name, not {type(path).__name__}")
-    name = os.fsdecode(path)
-    if not name or "\0" in name:
-        raise InputError(f"path must be a file name, not {name!r}")
-    return Path(name)
-
-
-@contextmanager
-def naming(path: Path, action: str) -> Iterator[None]:
-    """Turn whatever goes wrong with a file into a one-line `InputError` that starts with its name."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(printable(f"{path}: {error}")) from None
-    except OSError as error:
-        raise InputError(printable(f"{path}: cannot {action} it: {error.strerror or error}")) from error
-    except MemoryError:
-        raise InputError(printable(f"{path}: there is not enough free memory to {action} it")) from None
-
-
-def printable(text: str) -> str:
-    """Escape the line breaks and control codes that names, and damaged files, bring into messages."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
 @contextmanager
 def opened(path: Any, budget: Budget) -> Iterator[BinaryIO]:
     """Yield the unpacked content as a seekable stream."""
     path = as_path(path)
     with naming(path, "read"):
-        mode = path.stat().st_mode
-        if not stat.S_ISREG(mode):
-            raise InputError(f"it is a {'folder' if stat.S_ISDIR(mode) else 'pipe or a device'}, not a file")
+        require_file(path)
         with path.open("rb") as file:
             yield _gunzip(file, budget) if file.peek(2).startswith(_GZIP_MAGIC) else file
 
@@ -103,7 +72,7 @@ def plain_text(data: bytes) -> bytes:
     Only comments and strings hold anything but ASCII, so a legacy code page can stay as it is.
     """
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and data[:2].count(0) == 1:
+    if encoding is None and data[:2].count(0) == 1:  # an ASCII character in UTF-16
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     if encoding:
         data = data.decode(encoding, "replace").encode()

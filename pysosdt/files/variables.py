@@ -14,6 +14,7 @@ from pysosdt.files.limits import Budget
 NUMBERS = "numbers"
 STRUCT = "a struct"
 CELL = "a cell array"
+LONGEST_NAME = 63  # as in MATLAB; messages cut the names of a damaged file to this
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ def dense(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Arrange values that are stored by columns."""
     if values.size != math.prod(shape):
         raise damaged(f"a {describe(shape)} holds {values.size} numbers")
-    return values.reshape(shape, order="F") if values.size else np.zeros(shape[:2] if 0 in shape[:2] else 0)
+    if values.size == 0:  # its other sides may be more than NumPy takes
+        return np.zeros(shape[:2] if 0 in shape[:2] else 0)
+    return values.reshape(shape, order="F")
 
 
 def describe(shape: tuple[int, ...]) -> str:
@@ -67,7 +70,8 @@ def join_complex(real: np.ndarray, imag: np.ndarray) -> np.ndarray:
 
 def sparse(values: Any, rows: Any, starts: Any, shape: tuple[int, ...], budget: Budget) -> sp.csc_array:
     """Build a matrix from compressed columns. SciPy trusts the indices, so all are checked here."""
-    if len(shape) != 2 or len(starts) != shape[1] + 1 or {rows.dtype.kind, starts.dtype.kind} - set("iu"):
+    are_integers = rows.dtype.kind in "iu" and starts.dtype.kind in "iu"
+    if len(shape) != 2 or len(starts) != shape[1] + 1 or not are_integers:
         raise damaged("a sparse matrix has invalid indices")
     budget.reserve(sum(shape) + len(values), f"a sparse {describe(shape)}")
     starts = starts.astype(np.int64)
@@ -110,7 +114,8 @@ def permutation(order: np.ndarray, of_columns: bool, budget: Budget) -> sp.csc_a
 def expand_range(parts: np.ndarray, budget: Budget) -> np.ndarray:
     """Expand one of Octave's ranges, given as base, limit and increment."""
     base, limit, step = dense(parts, (3,)).tolist()
-    # With no increment, as old versions store ones(1, n), the limit is the count.
+    # With no increment, as old versions store ones(1, n), the limit is the count. The 2**-50 keeps a last
+    # element that rounding puts just past the limit, as in 0:0.1:0.3.
     count = (limit - base) / step * (1 + 2**-50) + 1 if step else limit
     if not all(map(math.isfinite, (base, step, count))):
         raise InputError("a range contains NaN or Inf; it must be finite")

@@ -11,7 +11,7 @@ from pysosdt.conic import Problem, Solution, solve
 from pysosdt.conic.log import Log, Stream
 from pysosdt.errors import InputError
 from pysosdt.files import load_problem
-from pysosdt.files.source import printable
+from pysosdt.files.names import printable
 from pysosdt.interop.executors import Job, on_executor, on_local_processes
 
 Task = Problem | str | os.PathLike[str] | Callable[[], Any]

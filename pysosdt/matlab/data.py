@@ -1,14 +1,11 @@
-"""SeDuMi's shorthands for A, b, c and K."""
+"""A, b, c and K as `sedumi` takes them, some of which may be left out."""
 
 from typing import Any
-
-import numpy as np
-import scipy.sparse as sp
 
 from pysosdt.conic.inputs import as_matrix, as_vector
 from pysosdt.conic.layout import Layout
 from pysosdt.conic.problem import Problem
-from pysosdt.files.orientation import as_equations
+from pysosdt.files.shorthands import as_equations, vector_or_zeros
 
 
 def read_problem(A: Any, b: Any, c: Any, K: Any) -> Problem:
@@ -16,14 +13,8 @@ def read_problem(A: Any, b: Any, c: Any, K: Any) -> Problem:
     matrix = as_matrix(A, "A")
     layout = Layout(l=max(matrix.shape)) if K is None else Layout.parse(K)
     n = layout.size
-    if n and matrix.shape in ((0, 0), (1, 0)):  # [] in MATLAB and in Python
-        matrix = sp.csc_array((0, n))
     equations = as_equations(matrix, n)
     if c is None and len(as_vector(b, "b")) == n:
         b, c = None, b
-    return Problem(equations, _or_zeros(b, "b", equations.shape[0]), _or_zeros(c, "c", n), layout)
-
-
-def _or_zeros(value: Any, name: str, length: int) -> np.ndarray:
-    vector = as_vector([] if value is None else value, name)
-    return np.zeros(length) if len(vector) <= 1 and not vector.any() else vector
+    b, c = vector_or_zeros(b, "b", equations.shape[0]), vector_or_zeros(c, "c", n)
+    return Problem(equations, b, c, layout)

@@ -1,16 +1,21 @@
 """Small files that ask for too much are refused, in a process with caps on memory and CPU time."""
 
+import cProfile
 import gzip
 import json
 import os
+import pstats
 import re
 import struct
 import subprocess
 import sys
+import tracemalloc
 import zlib
 
 import h5py
+import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import pysosdt as ps
 from tests.files.fuzz import SAMPLES
@@ -133,6 +138,33 @@ def messages(tmp_path_factory):
 @pytest.mark.parametrize("name", CASES)
 def test_refused(name, messages):
     assert re.search(CASES[name][1], messages[name]), messages[name]
+
+
+def work_of_reading(path):
+    """Return the number of function calls and the peak of memory. Unlike seconds, they repeat."""
+    profile = cProfile.Profile()
+    tracemalloc.start()
+    try:
+        profile.runcall(ps.load_problem, path)
+        return np.array([pstats.Stats(profile).total_calls, tracemalloc.get_traced_memory()[1]])
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("form", ["v7", "v7.3", "SDPA", "Octave text"])
+def test_ten_times_the_problem_is_ten_times_the_work(form, tmp_path):
+    path, work = tmp_path / ("p.dat-s" if form == "SDPA" else "p.mat"), []
+    for m in (1, 1000, 10_000):  # the first takes the imports; each equation has a block of order 2
+        if form == "Octave text":
+            entries = "\n".join(f"{k} {k} 1" for k in range(1, m + 1))
+            A = f"sparse matrix\n# nnz: {m}\n# rows: {m}\n# columns: {4 * m}\n{entries}"
+            K = cones("s", f"matrix\n# rows: 1\n# columns: {m}\n{'2 ' * m}")
+            path.write_bytes(text(A=A, b="scalar\n0", c="scalar\n0", K=K))
+        else:
+            problem = ps.Problem(sp.eye_array(m, 4 * m), np.ones(m), np.ones(4 * m), {"s": [2] * m})
+            ps.save_problem(path, problem, version="7.3" if form == "v7.3" else "7")
+        work.append(work_of_reading(path))
+    assert (work[2] <= 12 * work[1]).all()
 
 
 def test_unrelated_variables_are_not_unpacked(tmp_path):

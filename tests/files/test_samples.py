@@ -95,6 +95,14 @@ def test_a_square_matrix_is_At(load_variables):
     np.testing.assert_array_equal(problem.A.toarray(), [[1, 3], [-2j, 4]])
 
 
+@pytest.mark.parametrize("nothing", [np.zeros((0, 0)), 0, sp.csc_array((1, 1))])
+def test_a_file_takes_the_shorthands_of_a_call(nothing, load_variables):
+    zeros = ps.Problem(LP["A"], [0], [0, 0, 0], LP["K"])
+    assert_same(load_variables({**LP, "b": nothing, "c": nothing}), zeros)
+    no_equations = ps.Problem(np.zeros((0, 3)), [], LP["c"], LP["K"])
+    assert_same(load_variables({**LP, "A": np.zeros((0, 0)), "b": nothing}), no_equations)
+
+
 def test_small_integer_types_do_not_overflow(load_variables):
     K = {"s": np.uint8(20)}
     assert load_variables({"A": sp.eye(1, 400), "b": np.int8(1), "c": 0, "K": K}).c.shape == (400,)

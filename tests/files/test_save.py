@@ -158,10 +158,11 @@ def test_replacing_keeps_links_and_permissions(tmp_path):
         ("p.dat-s", LP, "7.3", "asks for SDPA"),
         ("p.dat-s", PROBLEMS["no_equations"], "7", "at least one equation"),
         ("absent/p.mat", LP, "7", "No such file or directory"),
-        ("", LP, "7", "a folder"),
+        (".", LP, "7", "it is a folder"),
+        ("new/", LP, "7", "names a folder"),
     ],
 )
 def test_refusals_write_nothing(name, problem, version, cause, tmp_path):
     with pytest.raises(ps.InputError, match=cause):
-        ps.save_problem(tmp_path / name, problem, version=version)
+        ps.save_problem(f"{tmp_path}/{name}", problem, version=version)
     assert not list(tmp_path.iterdir())
