@@ -93,6 +93,3 @@ class Magnitude(Convex):
 
     def __sub__(self, other: Any) -> Any:
         return self + other * -1
-
-    def __rsub__(self, other: Any) -> Any:
-        return self * -1

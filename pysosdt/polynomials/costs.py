@@ -52,14 +52,8 @@ class Cost(Convex):
     def __truediv__(self, divisor: Any) -> "Cost":
         return self * (as_affine(1) / divisor)._known_part().item()
 
-    def __neg__(self) -> "Cost":
-        return self * -1
-
     def __sub__(self, other: Any) -> "Cost":
         return self + other * -1
-
-    def __rsub__(self, other: Any) -> "Cost":
-        return -self
 
     def __le__(self, bound: Any) -> Condition:
         return Condition("cost", self - bound)

@@ -63,10 +63,13 @@ class Expression(ABC):
         return self._multiply(self._lift(factor))
 
     def _operands(self, other: Any) -> "tuple[Expression, Expression]":
+        """Return both operands as the higher of their types."""
         if isinstance(other, ABCPolyBase):
             from pysosdt.polynomials.real import as_polynomial
 
             other = as_polynomial(other)
+        elif getattr(other, "free_symbols", None):
+            raise InputError("convert a SymPy expression with as_polynomial, which numbers its variables")
         elif callable(other) and not isinstance(other, Expression):
             from pysosdt.polynomials.curve import known_curve
 
@@ -153,6 +156,13 @@ class Expression(ABC):
 
     __lt__ = __ne__ = __gt__
 
+    def __rshift__(self, other: Any) -> Any:
+        if isinstance(other, Expression) and hasattr(other, "__rrshift__"):
+            return NotImplemented
+        raise InputError(">> and << compare matrices; make one with pysosdt.polynomials.matrix")
+
+    __lshift__ = __rshift__
+
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
         # This also makes a numpy.polynomial object on the left of an operator defer to us.
         raise TypeError("an expression is not an array of numbers; evaluate it, or read it from a solution")
@@ -166,6 +176,20 @@ class Convex:
 
     def __eq__(self, other: Any) -> NoReturn:
         raise InputError("abs, norm and sum_squares can only be bounded from above; == is not convex")
+
+    def __lt__(self, other: Any) -> NoReturn:
+        raise InputError("strict inequalities are not supported; use <=")
+
+    __gt__ = __lt__
+
+    def __neg__(self) -> NoReturn:
+        raise InputError("the negative of abs, norm or sum_squares is not convex")
+
+    def __rsub__(self, other: Any) -> NoReturn:
+        self.__neg__()
+
+    def __pow__(self, exponent: Any) -> NoReturn:
+        raise InputError("abs and norm have no powers; use sum_squares, or (p * p.conj()).real for a known p")
 
 
 def common_owner(*expressions: Expression) -> object:

@@ -6,6 +6,8 @@ import numpy as np
 import scipy.fft
 from numpy.polynomial import polynomial as power
 
+from pysosdt.conic.memory import require
+
 # With 4 cells for each harmonic, k * omega moves by at most pi/4 from the centre of a cell,
 # and (pi/4)**18 / 18! is below rounding.
 _CELLS_PER_HARMONIC = 4
@@ -13,6 +15,7 @@ _TAYLOR_TERMS = 18
 # A cell that may hide several extrema is cut into this many parts.
 _PARTS = 7
 _NEWTON_STEPS = 5
+_BYTES = 400  # for each cell, with the copies of its series
 
 
 def extrema(
@@ -41,6 +44,7 @@ def extrema(
     (array([0.5     , 1.570796, 2.      ]), array([ 0.540302, -1.      , -0.653644]))
     """
     cells = scipy.fft.next_fast_len(_CELLS_PER_HARMONIC * len(coefficients), real=True)
+    require(_BYTES * cells, f"a search of degree {len(coefficients) - 1}", "lower the degree")
     width = 2 * np.pi / cells
     first, last = round(start / width), round(stop / width)
     taylor = _taylor_series(coefficients, cells)[:, np.arange(first, last + 1) % cells]

@@ -16,11 +16,6 @@ Span = tuple[float, float]
 _ROUNDING = 8 * np.finfo(float).eps
 
 
-def arc(start: float, stop: float) -> Span:
-    """Return a range of angles with finite ends. One that has no end on a side is a whole turn."""
-    return (-np.pi, np.pi) if np.isinf([start, stop]).any() else (start, stop)
-
-
 def union(spans: Iterable[Span]) -> list[Span]:
     """Sort intervals, and join those that meet."""
     joined: list[Span] = []
@@ -32,11 +27,8 @@ def union(spans: Iterable[Span]) -> list[Span]:
     return joined
 
 
-def solve(ranges: list[Span], polynomials: list[Polynomial], periodic: bool) -> list[Span]:
-    """Return the part of the ranges' intersection where each polynomial is nonnegative."""
-    start = max((a for a, _ in ranges), default=-np.inf)
-    stop = min((b for _, b in ranges), default=np.inf)
-    spans = [arc(start, stop) if periodic else (start, stop)]
+def solve(spans: list[Span], polynomials: list[Polynomial]) -> list[Span]:
+    """Return the parts of the intervals where each polynomial is nonnegative."""
     for p in polynomials:
         spans = [part for span in spans for part in _nonnegative_on(p, *span)]
     return spans
@@ -63,14 +55,14 @@ def _real_turns(p: RealPolynomial, start: float, stop: float) -> np.ndarray:
     """An infinite end is replaced by a point beyond all roots."""
     series = p.to_numpy()
     turns = series.deriv().roots().real
-    far = 1 + 2 * abs(np.r_[series.roots(), [end for end in (start, stop) if np.isfinite(end)]]).max(
-        initial=0
-    )
+    ends = [end for end in (start, stop) if np.isfinite(end)]
+    far = 1 + 2 * abs(np.r_[series.roots(), ends]).max(initial=0)
     start, stop = max(start, -far), min(stop, far)
     return np.unique(np.r_[start, turns[(start < turns) & (turns < stop)], stop])
 
 
 def _trig_turns(p: Any, start: float, stop: float) -> np.ndarray:
+    """In half the angle, half frequencies are whole."""
     k = 2 * p.frequencies[:, 0]
     if (k % 1).any():
         raise InputError("the frequencies in a region's polynomials must be multiples of 1/2")

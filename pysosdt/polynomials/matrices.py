@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import reduce
+from numbers import Integral
 from operator import add, mul
 from typing import Any, NoReturn
 
@@ -11,6 +12,7 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine, concatenate
 from pysosdt.polynomials.conditions import Condition
 from pysosdt.polynomials.expression import Expression, common_owner
+from pysosdt.polynomials.polynomial import Polynomial
 
 
 class PolynomialMatrix(Expression):
@@ -51,6 +53,8 @@ class PolynomialMatrix(Expression):
 
     def derivative(self, order: int = 1, axis: int = 0) -> "PolynomialMatrix":
         """Differentiate each entry."""
+        if not isinstance(self[0, 0], Polynomial):
+            raise InputError("derivative needs a matrix of polynomials, not of curves or scalars")
         return self._map(lambda entry: entry.derivative(order, axis))
 
     def _substitute(self, values: np.ndarray) -> "PolynomialMatrix":
@@ -69,6 +73,8 @@ class PolynomialMatrix(Expression):
         return stacked.reshape(*getattr(values[0], "shape", ()), *self.shape)
 
     def __getitem__(self, index: tuple[int, int]) -> Any:
+        if not (isinstance(index, tuple) and len(index) == 2 and all(isinstance(k, Integral) for k in index)):
+            raise InputError(f"a matrix of polynomials is indexed by two whole numbers, not by {index!r}")
         return self._rows[index[0]][index[1]]
 
     def __matmul__(self, right: Any) -> "PolynomialMatrix":

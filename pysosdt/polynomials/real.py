@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.polynomial import legendre
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.polynomial import Polynomial
@@ -138,9 +139,9 @@ def indeterminates(count: int) -> tuple[RealPolynomial, ...]:
     7.0
     >>> (t,) = indeterminates(1)
     """
-    return tuple(
-        RealPolynomial(row[None], np.ones(1)) for row in np.eye(as_count(count, "count", 1), dtype=int)
-    )
+    count = as_count(count, "count", 1)
+    require(16 * count**2, f"a set of {count} variables", "lower the count")
+    return tuple(RealPolynomial(row[None], np.ones(1)) for row in np.eye(count, dtype=int))
 
 
 def as_polynomial(p: Any, name: str = "p") -> Polynomial:

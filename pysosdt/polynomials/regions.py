@@ -1,6 +1,6 @@
 """Sets of points: unions of intersections of ranges and polynomial inequalities."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -9,36 +9,8 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials import intervals as line
 from pysosdt.polynomials.polynomial import Polynomial, as_points, check_compatible
-from pysosdt.polynomials.real import as_polynomial, indeterminates
-from pysosdt.polynomials.series import trigonometric
-
-
-@dataclass(frozen=True)
-class Range:
-    """The points whose coordinate number `axis`, of `variables`, lies in [start, stop]."""
-
-    start: float
-    stop: float
-    axis: int = 0
-    variables: int = 1
-
-    def inequalities(self, kind: str) -> list[Polynomial]:
-        """Return polynomials that are nonnegative just there."""
-        if kind == "real":
-            x = indeterminates(self.variables)[self.axis]
-            return [sign * (x - end) for sign, end in ((1, self.start), (-1, self.stop)) if np.isfinite(end)]
-        start, stop = line.arc(self.start, self.stop)
-        if stop - start >= 2 * np.pi:
-            return []
-        centre, k = (start + stop) / 2, np.eye(self.variables)[[self.axis]]
-        sine = 0 if centre % np.pi == 0 else np.sin(centre)
-        return [trigonometric(k, [np.cos(centre)], [sine]) - np.cos((stop - start) / 2)]
-
-    def __repr__(self) -> str:
-        if self.variables == 1:
-            return f"Interval({self.start:g}, {self.stop:g})"
-        return f"{self.start:g} <= variable {self.axis + 1} <= {self.stop:g}"
-
+from pysosdt.polynomials.ranges import Range, intersection, meet
+from pysosdt.polynomials.real import as_polynomial
 
 Atom = Range | Polynomial
 Cells = tuple[tuple[Atom, ...], ...]
@@ -57,7 +29,7 @@ class Region:
     """
 
     def __init__(self, cells: Cells) -> None:
-        self._given = cells
+        self._given = cells  # a `Condition` finds its own, and only if it is used as a region
         atoms = [atom for cell in cells for atom in cell]
         if len({atom.variables for atom in atoms}) > 1:
             raise InputError("regions in different numbers of variables cannot be combined")
@@ -82,11 +54,7 @@ class Region:
         def inside(atom: Atom) -> np.ndarray:
             if isinstance(atom, Polynomial):
                 return atom(*points.T) >= -tol
-            x = points[:, atom.axis]
-            start, stop = line.arc(atom.start, atom.stop) if periodic else (atom.start, atom.stop)
-            if periodic:
-                return (x - start + tol) % (2 * np.pi) <= stop - start + 2 * tol
-            return (start - tol <= x) & (x <= stop + tol)
+            return atom.contains(points[:, atom.axis], tol, periodic)
 
         members = [np.all([inside(atom) for atom in cell], axis=0) for cell in self._cells]
         return np.any(members, axis=0).reshape(shape)[()]
@@ -97,9 +65,8 @@ class Region:
             raise InputError(f"only a region in one variable is a list of intervals, not in {self.variables}")
         periodic, found = self._kind_for(like) == "trigonometric", []
         for cell in self._cells:
-            ranges = [(atom.start, atom.stop) for atom in cell if isinstance(atom, Range)]
             polynomials = [atom for atom in cell if isinstance(atom, Polynomial)]
-            found += line.solve(ranges, polynomials, periodic)
+            found += line.solve(intersection(_ranges(cell), periodic), polynomials)
         return line.union(found)
 
     def _kind_for(self, like: Any) -> str:
@@ -118,7 +85,7 @@ class Region:
     def __and__(self, other: "Region") -> "Region":
         others = as_region(other, "an operand of &")._cells
         Region(self._cells + others)  # checks that they are compatible
-        cells = tuple(cell for a in self._cells for b in others if _ranges_meet(cell := a + b))
+        cells = tuple(cell for a in self._cells for b in others if meet(_ranges(cell := a + b)))
         if not cells:
             raise InputError(f"{self} and {other} have no point in common")
         return Region(cells)
@@ -212,11 +179,9 @@ def inequalities_of(region: Region, like: Any) -> list[list[Polynomial]]:
 
 def split_equations(cell: list[Any]) -> tuple[list[Any], list[Any]]:
     """Sort a cell's polynomials into its equations, which it lists with both signs, and the rest."""
-    opposite = np.array([[not len((p + q).exponents) for q in cell] for p in cell]).reshape(
-        len(cell), len(cell)
-    )
-    equations = [p for k, p in enumerate(cell) if opposite[k, k + 1 :].any()]
-    return equations, [p for k, p in enumerate(cell) if not opposite[k].any()]
+    opposite = [[not len((p + q).exponents) for q in cell] for p in cell]
+    equations = [p for k, p in enumerate(cell) if any(opposite[k][k + 1 :])]
+    return equations, [p for k, p in enumerate(cell) if not any(opposite[k])]
 
 
 def _ends(pair: Any) -> tuple[float, float]:
@@ -229,15 +194,11 @@ def _ends(pair: Any) -> tuple[float, float]:
     return start, stop
 
 
-def _ranges_meet(cell: tuple[Atom, ...]) -> bool:
-    ranges = [atom for atom in cell if isinstance(atom, Range)]
-    return all(a.start <= b.stop for a in ranges for b in ranges if a.axis == b.axis)
+def _ranges(cell: tuple[Atom, ...]) -> list[Range]:
+    return [atom for atom in cell if isinstance(atom, Range)]
 
 
-def _complement(atom: Atom, periodic: bool) -> list[Atom]:
+def _complement(atom: Atom, periodic: bool) -> Sequence[Atom]:
     if isinstance(atom, Polynomial):
         return [-atom]
-    if periodic:
-        return [-p for p in atom.inequalities("trigonometric")]
-    sides = (-np.inf, atom.start), (atom.stop, np.inf)
-    return [Range(a, b, atom.axis, atom.variables) for a, b in sides if a != b]
+    return [-p for p in atom.inequalities("trigonometric")] if periodic else atom.outside()

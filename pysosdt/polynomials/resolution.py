@@ -12,17 +12,19 @@ import scipy.fft
 import scipy.special
 from numpy.polynomial import legendre
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 
 Probe = Callable[[np.ndarray], np.ndarray]
 
 _EPSILON = np.finfo(float).eps
-_TOLERANCE = 1e-14
+_TOLERANCE = 1e-14  # for the coefficients beyond the degree, relative to the values on the piece
 # An error that halving does not reduce is the function's own noise, if it is below this.
 _NOISE = 1e-10
 _NEGLIGIBLE = 1e-20  # of a function's largest value
 _SAMPLES = 4000  # no feature that is wider than the interval over this goes unseen
 _MOST_PIECES = 10_000
+_BYTES = 100  # for each sample, with the tables that it enters
 _BATCH = 2**16  # samples that are tested at once
 # With Python functions, this share of the degree is left for them.
 _RESERVE = 0.12
@@ -43,6 +45,7 @@ def piece_count(width: float, bandwidth: float, degree: int) -> int:
 def resolve(start: float, stop: float, bandwidth: float, probes: Sequence[Probe], degree: int) -> np.ndarray:
     """Return the (pieces, 2) ends of pieces that cover the interval, but for slivers at jumps."""
     count = piece_count((stop - start) * (1 + _RESERVE * bool(probes)), bandwidth, degree)
+    require(_BYTES * count * degree, f"a function on {count} pieces", "shorten the interval")
     edges = np.linspace(start, stop, count + 1)
     pieces = np.column_stack([edges[:-1], edges[1:]])
     if not probes:
@@ -68,12 +71,13 @@ class _Test:
 
     def __init__(self, bandwidth: float, probes: Sequence[Probe], degree: int, pieces: np.ndarray) -> None:
         self.bandwidth, self.probes, self.degree = bandwidth, probes, degree
-        self.width, self.sizes = pieces[-1, 1] - pieces[0, 0], np.zeros(len(probes))
+        self.start, self.stop = pieces[0, 0], pieces[-1, 1]
+        self.sizes = np.zeros(len(probes))  # the largest value of each probe so far
 
     def __call__(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return whether each piece is resolved, and its error relative to the largest values so far."""
         least = scipy.fft.next_fast_len(2 * self.degree + 2)
-        needed = np.pi * _SAMPLES * np.diff(pieces)[:, 0] / (2 * self.width)
+        needed = np.pi * _SAMPLES * np.diff(pieces)[:, 0] / (2 * (self.stop - self.start))
         doublings = np.ceil(np.log2(np.maximum(needed / least, 1))).astype(int)
         resolved, errors = np.ones(len(pieces), bool), np.zeros(len(pieces))
         for steps in least << np.unique(doublings)[::-1]:
@@ -81,6 +85,17 @@ class _Test:
             for batch in np.array_split(alike, min(len(alike) * steps // _BATCH + 1, len(alike))):
                 resolved[batch], errors[batch] = self._sampled(pieces[batch], int(steps))
         return resolved, errors
+
+    def refuse_poles(self, centres: np.ndarray, sliver: float) -> None:
+        """A sliver can be left out at a jump, where a function levels off on each side, but not at a pole."""
+        w = np.clip(centres[:, None, None] + sliver * np.outer([4, 4e4], [-1, 1]), self.start, self.stop)
+        for probe, size in zip(self.probes, self.sizes, strict=True):
+            values = abs(probe(w.ravel())).max(axis=0, initial=0).reshape(w.shape)
+            near, far = values[:, 0], values[:, 1]
+            if (is_pole := (near > 2 * far + _NOISE * size).any(axis=1)).any():
+                raise InputError(
+                    f"a function is unbounded near {centres[is_pole][0]:g}; leave that point out"
+                )
 
     def _sampled(self, pieces: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         half = np.diff(pieces) / 2
@@ -113,7 +128,11 @@ def _halve(pieces: np.ndarray, test: _Test, sliver: float) -> tuple[np.ndarray, 
         resolved, new_errors = test(halves)
         noisy = (errors < _NOISE) & (new_errors.reshape(-1, 2).min(axis=1) > errors / 4)
         done += [pieces[noisy], halves[resolved & ~noisy.repeat(2)]]
-        resolved |= noisy.repeat(2) | (np.diff(halves)[:, 0] < sliver)
+        resolved |= noisy.repeat(2)
+        slivers = ~resolved & (np.diff(halves)[:, 0] < sliver)
+        if slivers.any():
+            test.refuse_poles(halves[slivers].mean(axis=1), sliver)
+        resolved |= slivers
         pieces, errors = halves, new_errors
     pieces = np.vstack(done)
     if not len(pieces):

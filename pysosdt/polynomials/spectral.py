@@ -8,6 +8,7 @@ import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pysosdt.conic.inputs import as_vector
+from pysosdt.conic.memory import require
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
 from pysosdt.polynomials.extrema import extrema
@@ -57,6 +58,9 @@ def spectral_factor(r: Any) -> np.ndarray:
         raise InputError(f"r[0] must be real, as it is lag 0 of an autocorrelation, not {r[0]:.6g}")
     lags = np.trim_zeros(r if r.imag.any() else r.real, "b") / scale
     lags[0] = lags[0].real
+    # Newton's matrix, and about as much for the grid of the cepstrum
+    order = len(lags) * (2 if np.iscomplexobj(lags) else 1)
+    require(16 * order**2, f"the factor of {len(lags)} lags", "shorten r")
     h = np.zeros_like(r)
     with single_threaded():
         h[: len(lags)] = np.sqrt(scale) * _factor(lags, _lowest_value(lags, scale))

@@ -1,9 +1,11 @@
 """Trigonometric polynomials."""
 
+from math import prod
 from typing import Any
 
 import numpy as np
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import concatenate
 from pysosdt.polynomials.families import Family
@@ -49,7 +51,9 @@ class TrigPolynomial(Polynomial):
         """Return the array r, with r_0 in the middle, of ``sum_k r_k exp(-1j k'w)``."""
         self._require_whole("centred")
         k, r = exponentials(self)
-        places = np.full([2 * n + 1 for n in self.degrees], len(k))
+        shape = [2 * n + 1 for n in self.degrees]
+        require(24 * prod(shape), "the array of all coefficients", "lower the degree")
+        places = np.full(shape, len(k))
         places[tuple((k + self.degrees).astype(int).T)] = np.arange(len(k))
         return concatenate([r, 0])[places]
 

@@ -33,7 +33,7 @@ def sparse_problem(program: "Program", form: str) -> Problem:
     Their rows equate coefficients, and come last. Any other inequality is expanded to dense PSD blocks.
     """
     if not isinstance(form, str) or form not in _FORMS:
-        raise InputError(f'form must be "gram_pair" or "trace", not {form!r}')
+        raise InputError(f'form must be "diag", "gram_pair" or "trace", not {form!r}')
     identities = [_identities(constraint) for constraint in program.constraints]
     rest = copy(program)
     rest.constraints = [c for c, found in zip(program.constraints, identities, strict=True) if not found]

@@ -190,8 +190,8 @@ class Program(Unknowns):
 
 def _settings(tol: Any, atol: Any, engine: dict[str, Any], callback: Any, **more: Any) -> Settings:
     for name, value in (("tol", tol), ("atol", atol)):
-        if not (isinstance(value, Real) and float(value) >= 0):
-            raise InputError(f"{name} must be a number >= 0, not {value!r}")
+        if not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+            raise InputError(f"{name} must be a finite number >= 0, not {value!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}")
     return Settings(tol, atol, engine, callback, **more)

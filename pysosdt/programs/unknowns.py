@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from itertools import combinations_with_replacement
+from math import comb, prod
 from typing import Any
 from uuid import uuid4
 
 import numpy as np
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, unknowns
 from pysosdt.polynomials.families import KINDS, Family
@@ -15,6 +17,8 @@ from pysosdt.polynomials.real import RealPolynomial, total_degree
 from pysosdt.polynomials.series import trigonometric
 from pysosdt.polynomials.trig import centred_frequencies
 from pysosdt.transforms.checks import as_count, as_real
+
+_BYTES = 100  # for each unknown
 
 
 class Unknowns:
@@ -30,7 +34,9 @@ class Unknowns:
 
     def vector(self, shape: Any, *, complex: bool = False) -> Affine:
         """Return an unknown array of this length or shape."""
-        array = unknowns(self.size + 1, _counts(shape, "shape"), self._key)
+        shape = _counts(shape, "shape")
+        _require_room(prod(shape))
+        array = unknowns(self.size + 1, shape, self._key)
         self.size += array.size
         return array + 1j * self.vector(shape) if complex else array
 
@@ -69,6 +75,7 @@ class Unknowns:
                     "domain must be (start, stop) with start < stop, or one such pair for each variable"
                 )
             families = tuple(Family.on(basis, *pair) for pair in np.broadcast_to(ends, (variables, 2)))
+        _require_room(comb(variables + degree, degree), variables)
         exponents = total_degree(variables, degree)
         return _hermitian(
             lambda: RealPolynomial(exponents, self.vector(len(exponents)), families), size, False
@@ -87,6 +94,11 @@ class Unknowns:
         )
 
 
+def _require_room(count: int, variables: int = 0) -> None:
+    """Refuse so many unknowns that not even their own arrays, and their exponents, would fit."""
+    require((_BYTES + 16 * variables) * count, "an unknown of this size", "lower its degree or size")
+
+
 def _counts(value: Any, name: str) -> tuple[int, ...]:
     return tuple(as_count(n, name) for n in as_real(value, name).ravel())
 
@@ -95,14 +107,17 @@ def _frequencies(degree: Any) -> np.ndarray:
     degrees = _counts(degree, "degree")
     if not degrees:
         raise InputError("degree must have an entry for each variable, not none")
+    _require_room(prod(2 * n + 1 for n in degrees), len(degrees))
     return centred_frequencies(2 * np.array(degrees))
 
 
 def _hermitian(make: Callable[[], Any], size: int | None, is_complex: bool) -> Any:
     if size is None:
         return make()
-    rows: list[list[Any]] = np.zeros((as_count(size, "size", 1),) * 2).tolist()
-    for i, j in combinations_with_replacement(range(len(rows)), 2):
+    size = as_count(size, "size", 1)
+    _require_room(size**2)
+    rows: list[list[Any]] = np.zeros((size, size)).tolist()
+    for i, j in combinations_with_replacement(range(size), 2):
         rows[i][j] = make() + 1j * make() if is_complex and i < j else make()
         rows[j][i] = rows[i][j].conj()
     return matrix(rows)

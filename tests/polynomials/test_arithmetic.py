@@ -137,6 +137,8 @@ def test_sympy_expressions():
     a, b = sympy.symbols("a b")
     assert as_polynomial((b - a / 3) ** 2 + sympy.sqrt(2) * b)(3, 5) == pytest.approx(16 + 5 * np.sqrt(2))
     assert as_polynomial(sympy.Poly(a**2, b, a))(3, 5) == 25
+    with pytest.raises(ps.InputError, match="with as_polynomial"):
+        ps.Program().scalar() + a**2
     for other in (sympy.sin(a), 1 / a, sympy.Poly(a * b, a), sympy.Integer(2), a > 0):
         with pytest.raises(ps.InputError, match="polynomial in its symbols"):
             as_polynomial(other)

@@ -57,3 +57,12 @@ def test_folding_keeps_the_values_of_the_cosine(span):
 )
 def test_bounding_boxes(cell, expected):
     assert_allclose(bounding_box(cell, 2), expected, atol=1e-12)
+
+
+def test_a_complement_of_angles_agrees_with_logic():
+    w = np.random.default_rng(0).uniform(-9, 9, 500)
+    region = ~(ps.Interval(-1, 0.5) | ps.Interval(3, 4)) & (ps.cos(3) >= -0.9)
+    expected = ((w + 1) % (2 * np.pi) > 1.5) & ((w - 3) % (2 * np.pi) > 1) & (np.cos(3 * w) >= -0.9)
+    assert (region.contains(w) == expected).all()
+    turn = np.angle(np.exp(1j * w))
+    assert (np.any([(a <= turn) & (turn <= b) for a, b in region.intervals()], axis=0) == expected).all()

@@ -233,3 +233,33 @@ def test_a_function_of_one_number_at_a_time():
     w = np.linspace(0, 6, 100_001)
     value, _ = lower_bound(x * math.sin, Interval(np.array(0), np.int64(6)))
     assert value == pytest.approx((w * np.sin(w)).min(), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "pole",
+    [
+        np.tan,
+        lambda w: 1 / (w**2 - 2),
+        lambda w: -(abs(w**2 - 2) ** -0.5),
+        lambda w: np.tan(w) * (w < PI / 2),
+    ],
+)
+def test_a_pole_between_the_samples_is_not_taken_for_a_jump(pole):
+    with pytest.raises(ps.InputError, match=r"unbounded near|too rough near"):
+        lower_bound(x + pole, Interval(0, 3))
+
+
+@pytest.mark.parametrize(
+    ("p", "on", "least"),
+    [
+        (-ps.cos(1), ~Interval(-1, 1), -np.cos(1)),
+        (ps.cos(1), ~Interval(2, 4), np.cos(4)),
+        (-ps.sin(1), ~Interval(1 + 4 * PI, 2 + 4 * PI), -np.sin(2)),
+        (-ps.cos(2), ~(Interval(-1, 1) | Interval(2, 4)), -np.cos(8)),
+        (-ps.cos(1), ~Interval(-1, 1) & (ps.cos(1) >= 0), -np.cos(1)),
+        (-ps.cos(1), ~Interval(-1, 1) & Interval(0, 9), -np.cos(1)),
+        (ps.cos(1), ~~Interval(-1, 1), np.cos(1)),
+    ],
+)
+def test_the_complement_of_an_arc_is_the_rest_of_the_circle(p, on, least):
+    assert [lower_bound(p, on)[0], ps.minimum(p, on).value] == pytest.approx([least] * 2, rel=1e-7)

@@ -170,3 +170,11 @@ def test_a_lyapunov_function_decreases_along_the_flow():
     assert solution.status == "optimal"
     assert (solution[V](a, b) > 0.99 * (a**2 + b**2)).all()
     assert (solution[change](a, b) < 0).all()
+
+
+@pytest.mark.parametrize(("side", "members"), [((-1, 1), 2), ((-np.pi, np.pi), 1), ((-np.inf, np.inf), 1)])
+def test_the_complement_of_a_box_of_angles_leaves_it_out(side, members):
+    outside = ~Box((-1, 1), side)
+    value, certificate = extreme(lambda t: t >= RING, outside)
+    assert [value, -ps.minimum(-RING, outside).value] == pytest.approx([1 + np.cos(1)] * 2, rel=1e-6)
+    assert len(certificate.parts) == members

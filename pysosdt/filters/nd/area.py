@@ -13,7 +13,8 @@ from pysosdt.filters.nd.patch import Patch, unit_surface
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.filters.nd.symmetry import representatives, stabiliser
 from pysosdt.filters.nd.zone import Zone
-from pysosdt.polynomials.regions import Range, cells_of, inequalities_of
+from pysosdt.polynomials.ranges import Range
+from pysosdt.polynomials.regions import cells_of, inequalities_of
 from pysosdt.polynomials.series import cos
 from pysosdt.polynomials.trig import TrigPolynomial, composed
 

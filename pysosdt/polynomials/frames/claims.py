@@ -17,8 +17,9 @@ from pysosdt.polynomials.frames.frame import Frame, for_matrices, point_frame
 from pysosdt.polynomials.frames.line import falls_without_bound, line_frame, may_cancel
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import RealPolynomial
-from pysosdt.polynomials.regions import Range, Region, cells_of
+from pysosdt.polynomials.regions import Region, cells_of
 from pysosdt.polynomials.series import cos
 
 Envelope = Callable[[np.ndarray], np.ndarray]
@@ -116,9 +117,7 @@ def raised(least: Any, degree: Any) -> Any:
 
 
 def _has_endless_range(region: Region) -> bool:
-    return any(
-        isinstance(a, Range) and np.isinf([a.start, a.stop]).any() for cell in cells_of(region) for a in cell
-    )
+    return any(isinstance(a, Range) and a.is_endless for cell in cells_of(region) for a in cell)
 
 
 def _is_point(start: float, stop: float) -> bool:

@@ -1,6 +1,6 @@
 """Choose the claims for a condition, by the kind of its polynomials."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,9 @@ from pysosdt.polynomials.frames.space import space_claim
 from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claims
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import RealPolynomial, converted
-from pysosdt.polynomials.regions import Region, inequalities_of, split_equations
+from pysosdt.polynomials.regions import Region, cells_of, inequalities_of, split_equations
 from pysosdt.polynomials.resolution import quadrature
 from pysosdt.polynomials.series import exponential_series
 from pysosdt.polynomials.trig import TrigPolynomial, delayed, exponentials
@@ -81,7 +82,7 @@ def vanishing(e: Any, region: Region | None) -> list[Any]:
     if isinstance(e, Affine):
         return [e]
     if e.variables > 1:
-        if all(split_equations(cell)[0] for cell in _cells(e, region)):
+        if region is not None and not _may_have_interior(region, e):
             raise InputError(
                 "== in several variables needs a region with an interior; give >= and <= instead"
             )
@@ -100,7 +101,28 @@ def _spans(entries: list[Any], region: Region | None) -> list[tuple[float, float
 
 
 def _cells(like: Polynomial, region: Region | None) -> list[list[Polynomial]]:
-    return [[]] if region is None else inequalities_of(region, like)
+    """The members of the union, without repeats and without those that a negative constant shows empty."""
+    if region is None:
+        return [[]]
+    cells: dict[Hashable, list[Polynomial]] = {}
+    for cell in inequalities_of(region, like):
+        if not any(g.degree == 0 and g.coefficients.sum() < 0 for g in cell):
+            cells.setdefault(tuple(map(_fingerprint, cell)), cell)
+    if not cells:
+        raise InputError(f"the region {region} is empty")
+    return list(cells.values())
+
+
+def _fingerprint(g: Polynomial) -> Hashable:
+    return g.exponents.tobytes(), g.coefficients.tobytes(), getattr(g, "families", None)
+
+
+def _may_have_interior(region: Region, like: Polynomial) -> bool:
+    """Whether some member of the union has no equation, and no side of length zero."""
+    return any(
+        not split_equations(cell)[0] and not any(isinstance(a, Range) and a.start == a.stop for a in atoms)
+        for atoms, cell in zip(cells_of(region), inequalities_of(region, like), strict=True)
+    )
 
 
 def _degree(degree: Any, like: Any) -> Any:

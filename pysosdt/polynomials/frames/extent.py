@@ -22,7 +22,7 @@ def bounding_box(inequalities: Sequence[RealPolynomial], variables: int) -> np.n
     for g in inequalities:
         axes = np.flatnonzero(g.degrees)
         if len(axes) == 1 and g.degree > 2:
-            if spans := solve([], [RealPolynomial(g.exponents[:, axes], g.coefficients)], periodic=False):
+            if spans := solve([(-np.inf, np.inf)], [RealPolynomial(g.exponents[:, axes], g.coefficients)]):
                 narrow(axes[0], spans[0][0], spans[-1][1])
         elif g.degree == 2:
             constant, slope, curvature = taylor_terms(g)

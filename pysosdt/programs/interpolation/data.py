@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.conic.memory import require
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.transforms.checks import as_numbers, as_real
 
@@ -83,6 +84,7 @@ def _hermitian(values: np.ndarray, orders: np.ndarray) -> np.ndarray:
 
 def _without_repeats(data: Data, periodic: bool) -> Data:
     """Make points that differ by rounding, or by whole turns, equal, and keep each condition once."""
+    require(32 * len(data.points) ** 2, f"a problem with {len(data.points)} values", "give fewer")
     places = np.exp(1j * data.points) if periodic else data.points
     same = abs(places[:, None] - places) <= 8 * np.finfo(float).eps * abs(data.points).max()
     points = data.points[same.argmax(axis=1)]

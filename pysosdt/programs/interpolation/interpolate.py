@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.conic import Status
+from pysosdt.conic.memory import require
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
 from pysosdt.polynomials.matrices import PolynomialMatrix
@@ -15,6 +16,8 @@ from pysosdt.programs.interpolation.general import general_on_circle, general_on
 from pysosdt.programs.interpolation.reduced import interpolate_reduced
 from pysosdt.programs.interpolation.result import Interpolant
 from pysosdt.transforms.checks import as_count
+
+_BYTES = 200  # for each coefficient and point, with its transforms
 
 
 def interpolate_nonnegative(
@@ -67,6 +70,7 @@ def interpolate_nonnegative(
     if not isinstance(axis, str) or axis not in ("circle", "real", "imaginary"):
         raise InputError(f'axis must be "circle", "real" or "imaginary", not {axis!r}')
     data = as_data(angles, values, derivatives, axis)
+    require(_BYTES * (degree + 1) * len(data.points), f"a polynomial of degree {degree}", "lower the degree")
     with single_threaded():
         if axis == "circle":
             return _on_circle(circle_cost(cost, degree), data)

@@ -7,9 +7,9 @@ import numpy as np
 
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region
 from pysosdt.polynomials.frames.extent import bounding_box
-from pysosdt.polynomials.intervals import arc
+from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import in_powers
-from pysosdt.polynomials.regions import Atom, Range, inequalities_of
+from pysosdt.polynomials.regions import Atom, inequalities_of
 from pysosdt.programs.minima.accuracy import term_sum
 
 
@@ -45,8 +45,11 @@ class Cell:
         box = np.tile([-np.pi, np.pi], (self.p.variables, 1))
         for atom in self.atoms:
             if isinstance(atom, Range):  # one range is enough, and two arcs may meet at both ends
-                start, stop = arc(atom.start, atom.stop)
-                box[atom.axis] = start, min(stop, start + 2 * np.pi)
+                if atom.arc is None:
+                    return np.tile([np.pi, -np.pi], (self.p.variables, 1))
+                if atom.gap is None:
+                    start, stop = atom.arc
+                    box[atom.axis] = start, min(stop, start + 2 * np.pi)
         return box
 
     @property
