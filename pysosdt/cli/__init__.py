@@ -2,7 +2,8 @@
 
 Each command is a module with a docstring (its help), ``add_arguments(parser)`` and ``run(arguments)``, which
 returns the exit status. To add one, write the module and list it in `COMMANDS`. A module imports NumPy and
-the rest of pysosdt inside ``run``, so that ``--help`` and ``shim-path`` answer at once.
+the rest of pysosdt inside ``run``, so that ``--help`` and ``shim-path`` answer at once. A longer command
+keeps its work in modules named after it.
 """
 
 import argparse
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         discard_stdout()
         return Exit.BROKEN_PIPE
-    except OSError as error:  # trouble with a named file is an InputError, which leaves the output
+    except OSError as error:  # from stdout, as trouble with a named file is an InputError
         discard_stdout()
         return complain(error, Exit.BAD_INPUT)
 

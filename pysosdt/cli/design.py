@@ -7,10 +7,9 @@ import argparse
 import re
 import warnings
 
-import pysosdt
 from pysosdt.cli import terminal
 from pysosdt.cli.terminal import Exit
-from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.errors import InfeasibleError
 
 _EXAMPLE = "example: pysosdt design --numtaps 51 --band 0 0.2 gain=1 --band 0.3 1 gain=0 -o lowpass.csv"
 
@@ -19,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     whole = terminal.whole_number
     parser.epilog = _EXAMPLE
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # or an edge such as -1e3 passes for a flag
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # else argparse takes -1e3 for a flag
     parser.add_argument(
         "file", nargs="?", metavar="SPEC.toml", help="settings and [[band]] tables; flags win"
     )
@@ -68,9 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
     outputs = design_output.checked_paths(arguments.output, arguments.plot, arguments.file)
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # the notes say the same
-            design = getattr(pysosdt, designer)(**settings)
-    except InputError:
-        raise
+            design = designer(**settings)
     except InfeasibleError as conflict:
         if arguments.json:
             terminal.print_json({"status": "infeasible", "notes": [str(conflict)]})

@@ -1,6 +1,7 @@
 """Save, draw and print the result of ``pysosdt design``."""
 
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +35,14 @@ def checked_paths(outputs: list[str], plots: list[str], source: str | None) -> l
 
 def write(path: Path, design: Any, fs: float) -> None:
     """Write the coefficients, or a picture, as the suffix says."""
-    suffix, stream = path.suffix.lower(), io.BytesIO()
+    suffix = path.suffix.lower()
     if suffix == ".mat":
         record = _record(design) | {"fs": fs}
-        record |= dict(zip("ba", design.ba, strict=True)) if "sos" in record else {}
-        rows = {name: np.atleast_2d(v) if isinstance(v, np.ndarray) else v for name, v in record.items()}
-        save_variables(path, rows)
+        if "sos" in record:
+            record["b"], record["a"] = design.ba
+        save_variables(path, _convert_arrays(record, np.atleast_2d))  # vectors are rows
         return
+    stream = io.BytesIO()
     if suffix == ".csv":
         stream.write(_as_text(design).encode())
     elif suffix == ".npy":
@@ -54,15 +56,18 @@ def write(path: Path, design: Any, fs: float) -> None:
 
 def report(design: Any, as_json: bool, with_coefficients: bool) -> None:
     """Print the result."""
-    if not as_json:
-        print(design)
-        if with_coefficients:
-            print(f"\n{_coefficients(design)[0]}:\n{_as_text(design)}", end="")
+    if as_json:
+        terminal.print_json(_convert_arrays(_record(design), lambda array: _real_columns(array).tolist()))
         return
-    arrays = {
-        name: _real_columns(v).tolist() for name, v in _record(design).items() if isinstance(v, np.ndarray)
+    print(design)
+    if with_coefficients:
+        print(f"\n{_coefficients(design)[0]}:\n{_as_text(design)}", end="")
+
+
+def _convert_arrays(record: dict[str, Any], convert: Callable[[np.ndarray], Any]) -> dict[str, Any]:
+    return {
+        name: convert(value) if isinstance(value, np.ndarray) else value for name, value in record.items()
     }
-    terminal.print_json(_record(design) | arrays)
 
 
 def _record(design: Any) -> dict[str, Any]:

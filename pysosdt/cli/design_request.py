@@ -2,7 +2,8 @@
 
 import argparse
 import tomllib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,55 +11,55 @@ import numpy as np
 
 from pysosdt.errors import InputError
 from pysosdt.files.names import as_path, naming
-from pysosdt.filters import Band
+from pysosdt.files.source import plain_text
+from pysosdt.filters import Band, design_fir, design_iir, shortest_fir
 
 # The setting that chooses each designer, and the others that the designer takes.
-_DESIGNERS = {
-    "numtaps": ("design_fir", ("fs", "gaps", "phase", "norm", "symmetry", "nyquist", "delay", "constraint")),
-    "shortest": ("shortest_fir", ("fs", "gaps", "phase", "symmetry", "nyquist", "max_taps")),
-    "order": ("design_iir", ("fs", "gaps")),
+_DESIGNERS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+    "numtaps": (design_fir, ("fs", "gaps", "phase", "norm", "symmetry", "nyquist", "delay", "constraint")),
+    "shortest": (shortest_fir, ("fs", "gaps", "phase", "symmetry", "nyquist", "max_taps")),
+    "order": (design_iir, ("fs", "gaps")),
 }
 _KEYS = (*_DESIGNERS, *dict.fromkeys(key for _, keys in _DESIGNERS.values() for key in keys), "band")
 _BAND_KEYS = ("gain", "weight", "lower", "upper")
-_LARGEST_FILE = 1 << 26
+_PLURALS = {"band": "bands", "constraint": "constraints"}  # a flag or a table is one, the argument all
+_LARGEST_FILE = 2**26
 
 
-def read(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
-    """Return the name of the designer and its arguments."""
+def read(arguments: argparse.Namespace) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """Return the designer and its arguments."""
     settings = {} if arguments.file is None else _from_file(arguments.file)
-    flags = {key: value for key in _KEYS if (value := getattr(arguments, key, None)) is not None}
-    if "band" in flags:
-        flags["band"] = [_band_from_words(words) for words in flags["band"]]
-    if "order" in flags:
-        flags["order"] = _numbers(flags["order"], "--order")
+    flags = _from_flags(arguments)
     if flags.keys() & _DESIGNERS.keys():
         settings = {key: value for key, value in settings.items() if key not in _DESIGNERS}
     settings |= flags
-    chosen = [key for key in _DESIGNERS if settings.get(key, False) is not False]
+    chosen = [key for key in _DESIGNERS if settings.get(key, False) is not False]  # an order may be 0
     if len(chosen) != 1:
         raise InputError("give exactly one of --numtaps, --shortest and --order, as a flag or in the file")
     if not settings.get("band"):
         raise InputError(
             "give at least one band, as in --band 0 0.2 gain=1, or as a [[band]] table in the file"
         )
-    name, allowed = _DESIGNERS[chosen[0]]
+    designer, allowed = _DESIGNERS[chosen[0]]
     settings.pop("shortest", None)
     if extra := settings.keys() - {*chosen, *allowed, "band"}:
         raise InputError(f"{min(extra)} does not go with {chosen[0]}, which takes {', '.join(allowed)}")
-    return name, {key + "s" * (key in ("band", "constraint")): value for key, value in settings.items()}
+    return designer, {_PLURALS.get(key, key): value for key, value in settings.items()}
+
+
+def _from_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    flags = {key: value for key in _KEYS if (value := getattr(arguments, key, None)) is not None}
+    if "band" in flags:
+        flags["band"] = [_band_from_words(words) for words in flags["band"]]
+    if "order" in flags:
+        flags["order"] = _numbers(flags["order"], "--order")
+    return flags
 
 
 def _from_file(name: str) -> dict[str, Any]:
     path = as_path(name)
     with naming(path, "read"):
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-        if len(data) > _LARGEST_FILE:
-            raise InputError("it is too large for a filter's specification")
-        try:
-            settings = tomllib.loads(data.decode("utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise InputError(f"it is not TOML: {error}") from None
+        settings = _load_toml(path)
         _check_keys(settings, _KEYS, "the file")
         if not isinstance(settings.get("shortest", False), bool):
             raise InputError("shortest must be true or false")
@@ -69,6 +70,18 @@ def _from_file(name: str) -> dict[str, Any]:
             tables = _tables(settings, "constraint", ("A",), ("lb", "ub"))
             settings["constraint"] = [SimpleNamespace(**{"lb": -np.inf, "ub": np.inf, **t}) for t in tables]
     return settings
+
+
+def _load_toml(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_FILE + 1)
+    if len(data) > _LARGEST_FILE:
+        raise InputError("it is too large for a filter's specification")
+    try:
+        # Every valid key and value is ASCII, so the code page of a comment need not be known.
+        return tomllib.loads(plain_text(data).decode(errors="replace"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not TOML: {error}") from None
 
 
 def _tables(

@@ -5,15 +5,9 @@ Several files are solved in parallel, and the worst of them decides the status.
 """
 
 import argparse
-import sys
-from contextlib import closing
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 from pysosdt.cli import terminal
-from pysosdt.cli.terminal import Exit
-from pysosdt.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,70 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Load, solve, save and report."""
-    from pysosdt.cli import results
+    from pysosdt.cli import solve_files, solve_output
     from pysosdt.interop.many import SETTINGS
 
-    outputs = results.destinations(arguments.output, arguments.files)
+    outputs = solve_output.destinations(arguments.output, arguments.files)
     settings = {name: value for name in SETTINGS if (value := getattr(arguments, name)) is not None}
-    return (_one if len(arguments.files) == 1 else _several)(arguments, outputs, settings)
-
-
-def _one(arguments: argparse.Namespace, outputs: list[Path], settings: dict[str, Any]) -> int:
-    from pysosdt.cli import results
-    from pysosdt.interop.many import solve_file
-
-    (file,) = arguments.files
-    solution = solve_file(file, verbose=_progress_stream(arguments), **settings)
-    try:
-        if outputs:
-            results.save(outputs[0], solution)
-    finally:  # a full disk must not cost the answer
-        (terminal.print_json if arguments.json else results.print_fields)(results.record(file, solution))
-    return Exit.OK if solution.status.is_verdict else Exit.NO_VERDICT
-
-
-def _several(arguments: argparse.Namespace, outputs: list[Path], settings: dict[str, Any]) -> int:
-    from pysosdt.cli import results
-    from pysosdt.conic.log import Log
-    from pysosdt.interop.executors import on_local_processes
-    from pysosdt.interop.many import progress_line, solve_file
-
-    files, log = arguments.files, Log(_progress_stream(arguments))
-    jobs = [partial(solve_file, file, **settings) for file in files]
-    records: dict[int, dict[str, Any]] = {}
-    worst: int = Exit.OK
-    try:
-        with closing(on_local_processes(jobs, arguments.jobs)) as outcomes:
-            for k, outcome in outcomes:
-                records[k] = results.record(files[k], outcome)
-                worst = max(worst, _settle(outcome, records[k], outputs[k] if outputs else None))
-                log.line(progress_line(len(records), len(files), files[k], outcome))
-    finally:  # after Ctrl-C too, for those that have ended
-        ordered = [records[k] for k in sorted(records)]
-        if arguments.json:
-            for record in ordered:
-                terminal.print_json(record)
-        else:
-            results.print_table(ordered)
-    return worst
-
-
-def _settle(outcome: Any, record: dict[str, Any], output: Path | None) -> int:
-    """Save one of several solutions, or report its failure, and return its exit status."""
-    from pysosdt.cli import results
-
-    if isinstance(outcome, Exception):
-        status = Exit.BAD_INPUT if isinstance(outcome, InputError) else Exit.NO_VERDICT
-        return terminal.complain(record["message"], status)
-    try:
-        if output:
-            results.save(output, outcome)
-    except InputError as error:
-        return terminal.complain(error, Exit.BAD_INPUT)
-    return Exit.OK if outcome.status.is_verdict else Exit.NO_VERDICT
-
-
-def _progress_stream(arguments: argparse.Namespace) -> Any:
-    if arguments.json:
-        return arguments.verbose and sys.stderr
-    return not arguments.quiet and terminal.LiveStdout(outlive_reader=arguments.output is not None)
+    if len(arguments.files) == 1:
+        return solve_files.one(arguments, outputs[0], settings)
+    return solve_files.several(arguments, outputs, settings)

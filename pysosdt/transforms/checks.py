@@ -1,4 +1,4 @@
-"""Checks on the arguments of the transforms."""
+"""Checks on numeric arguments, for the transforms and for the packages above them."""
 
 from typing import Any
 
@@ -35,15 +35,17 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
         raise InputError(f"{name} must be one whole number, not a list of {array.size}")
     if array.item() % 1 or array.item() < least:
         raise InputError(f"{name} must be a whole number >= {least}, not {array.item():g}")
+    if array.item() > 2**53:  # where floats stop counting
+        raise InputError(f"{name} is too large: {array.item():g}")
     return int(array.item())
 
 
 def as_interval(start: Any, stop: Any) -> tuple[float, float]:
     """Return the ends of an interval that is not empty. They may be infinite."""
-    ends = [np.asarray(start), np.asarray(stop)]
-    if any(end.size != 1 or end.dtype.kind not in "iuf" for end in ends):
-        raise InputError("start and stop must each be one real number")
-    start, stop = (float(end.item()) for end in ends)
+    try:
+        start, stop = (np.asarray(end).astype(float, casting="same_kind").item() for end in (start, stop))
+    except (TypeError, ValueError):
+        raise InputError("start and stop must each be one real number") from None
     if not start < stop:
         raise InputError(f"start must be less than stop, but the interval is [{start:g}, {stop:g}]")
     return start, stop

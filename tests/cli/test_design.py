@@ -9,6 +9,7 @@ import scipy.io
 import scipy.signal
 
 import pysosdt as ps
+from tests.files.samples import SAVED
 
 BANDS = ("--band", 0, 0.2, "gain=1", "--band", 0.3, 1, "gain=0")
 LIMITS = ("--band", 0, 0.2, "lower=0.99", "upper=1.01", "--band", 0.4, 1, "upper=1e-3")
@@ -47,21 +48,8 @@ def test_taps_are_printed_if_they_go_nowhere_else(cli):
 
 
 def test_complex_taps_take_two_columns(cli):
-    cli(
-        "design",
-        "--numtaps",
-        9,
-        "--band",
-        -0.9,
-        "-1e-1",
-        "gain=0",
-        "--band",
-        0.2,
-        0.6,
-        "gain=1,0.5",
-        "-o",
-        "h.csv",
-    )
+    bands = ("--band", -0.9, "-1e-1", "gain=0", "--band", 0.2, 0.6, "gain=1,0.5")
+    cli("design", "--numtaps", 9, *bands, "-o", "h.csv")
     expected = ps.design_fir(9, [ps.Band(-0.9, -0.1, 0), ps.Band(0.2, 0.6, (1, 0.5))]).taps
     assert np.array_equal(np.loadtxt("h.csv", delimiter=",") @ [1, 1j], expected)
 
@@ -72,6 +60,14 @@ def test_file_with_a_constraint_and_flags_that_win(cli):
     assert (record["status"], record["margins"]) == ("optimal", [None])
     assert sum(record["taps"]) == pytest.approx(1)
     assert "each of 7 taps" in cli("design", "spec.toml", "--numtaps", 7).err
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_file_saved_another_way(way, cli):
+    Path("plain.toml").write_text(SMOOTHER)
+    Path("other.toml").write_bytes(SAVED[way](f"# Müller's café, 5 €{SMOOTHER}"))
+    plain, other = (cli("design", name, "--json") for name in ("plain.toml", "other.toml"))
+    assert (other.status, other.out) == (0, plain.out)
 
 
 def test_shortest(cli):
@@ -109,6 +105,9 @@ def test_infeasible_mask_leaves_the_old_file(cli):
         (("--numtaps", 9, *BANDS, "-o", "nowhere/h.csv"), "nowhere"),
         (("--order", 4, *BANDS, "--phase", "linear"), "phase does not go with order"),
         (("missing.toml",), "missing.toml"),
+        (("--numtaps", 10**6, *BANDS), "GB of memory"),
+        (("--numtaps", 10**18, *BANDS), "numtaps is too large"),
+        (("--shortest", "--max-taps", 10**19, *LIMITS), "max_taps is too large"),
     ],
 )
 def test_bad_flags(cli, arguments, message):
@@ -121,6 +120,7 @@ def test_bad_flags(cli, arguments, message):
     ("text", "message"),
     [
         ("numtaps = ", "not TOML"),
+        pytest.param("numtaps = " + "9" * 5000, "not TOML", id="more digits than Python converts"),
         ("taps = 9", "unknown key 'taps'"),
         ("numtaps = 9\n[band]\nstart = 0", "[[band]]"),
         ("numtaps = 9\n[[band]]\nstart = 0", "band 1 needs stop"),

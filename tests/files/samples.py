@@ -1,5 +1,6 @@
 """The sample files, and what the tests of files and of the command line share."""
 
+import codecs
 import json
 import os
 import resource
@@ -15,6 +16,22 @@ DATA = Path(__file__).parent / "data"
 EXPECTED = json.loads((DATA / "expected.json").read_text())
 ROOT = Path(__file__).parents[2]
 GOOD = [name for name, value in EXPECTED.items() if value != "error"]
+# Text as editors and systems save it.
+SAVED = {
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "UTF-8 with a mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16 and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "Ctrl-Z": lambda text: text.encode() + b"\x1a",
+}
 
 
 def assert_same(found, wanted):

@@ -1,28 +1,11 @@
 """The text formats as people type and save them."""
 
-import codecs
-
 import numpy as np
 import pytest
 
 import pysosdt as ps
-from tests.files.samples import DATA, assert_same
+from tests.files.samples import DATA, SAVED, assert_same
 
-SAVED = {
-    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
-    "CR": lambda text: text.replace("\n", "\r").encode(),
-    "UTF-8 with a mark": lambda text: text.encode("utf-8-sig"),
-    "UTF-16 and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-    "UTF-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
-    "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
-    "UTF-32": lambda text: text.encode("utf-32"),
-    "Windows-1252": lambda text: text.encode("cp1252"),
-    "tabs": lambda text: text.replace(" ", "\t").encode(),
-    "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
-    "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
-    "no last line end": lambda text: text.rstrip().encode(),
-    "Ctrl-Z": lambda text: text.encode() + b"\x1a",
-}
 SDPA = "1\n2\n2 -1\n5\n0 1 1 2 3\n1 1 1 1 4\n1 2 1 1 6\n"
 
 

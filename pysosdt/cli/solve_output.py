@@ -22,10 +22,10 @@ _FIGURES = {
 }
 
 
-def destinations(output: str | None, files: list[str]) -> list[Path]:
-    """Return the result file of each input, checked before any work is done. Without `output`, none."""
+def destinations(output: str | None, files: list[str]) -> list[Path | None]:
+    """Return the result file of each input, or None, checked before any work is done."""
     if output is None:
-        return []
+        return [None for _ in files]
     if len(files) == 1 and not output.endswith(("/", os.sep)):
         path = output_path(output, *files)
         format_of(path, allowed=["MAT"])
@@ -38,8 +38,8 @@ def destinations(output: str | None, files: list[str]) -> list[Path]:
         if not folder.is_dir() and (folder.exists() or folder.suffix.lower() == ".mat"):
             raise InputError("-o must name a folder, as each file has its own result")
         folder.mkdir(exist_ok=True)
-    namesakes = {*names} & {Path(file).name for file in files}
-    sources = [file for file in files if Path(file).name in namesakes]
+    taken = set(names)
+    sources = [file for file in files if Path(file).name in taken]  # the inputs that a result could replace
     return [output_path(folder / name, *sources) for name in names]
 
 
