@@ -18,6 +18,8 @@ _IDLE_SECONDS = 20  # after which a worker ends by itself, should its parent hav
 
 def on_executor(jobs: Sequence[Job], executor: Any) -> Outcomes:
     """Yield the outcomes as they come. The executor, or Dask client, stays open."""
+    if isinstance(executor, type):
+        raise InputError(f"executor must be an instance, such as {executor.__name__}(), not the class")
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     if not callable(getattr(executor, "submit", None)):

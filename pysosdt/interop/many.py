@@ -1,7 +1,7 @@
 """Solve many problems, files or designs side by side."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -57,7 +57,7 @@ def solve_many(
     >>> failure
     InputError('absent.mat: cannot read it: No such file or directory')
     """
-    if isinstance(tasks, str | bytes) or not isinstance(tasks, Iterable):
+    if isinstance(tasks, str | bytes | Mapping) or not isinstance(tasks, Iterable):
         raise InputError(f"tasks must be a list of problems, files or functions, not {type(tasks).__name__}")
     if unknown := sorted(settings.keys() - SETTINGS):
         raise InputError(f"{unknown[0]} is not a setting of solve_many; it has {', '.join(SETTINGS)}")

@@ -18,6 +18,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic import Problem, Solution, Status, solve
+from pysosdt.errors import InputError
 
 _SWAPPED = {
     Status.primal_infeasible: Status.dual_infeasible,
@@ -45,17 +46,27 @@ class SlackForm:
     def __init__(
         self, A: Any, b: Any, c: Any, zeros: int, l: int, q: Sequence[int], s: Sequence[int]
     ) -> None:
-        self.A, self.b, self.c, self.zeros = sp.csr_array(A, copy=True), b, c, zeros
-        self.A.eliminate_zeros()
+        self.A, self.b = _without_infinite_bounds(A, b, slice(zeros, zeros + l))
+        self.c, self.zeros = c, zeros
         self.K = {"l": l + list(q).count(1), "q": [size for size in q if size > 1], "s": list(s)}
         self.T = _to_layout(zeros, l, np.array(q, int), s)
 
     def solve(self, **settings: Any) -> Result:
+        """Solve the problem. It is `dual_infeasible` only if it is not found to be `primal_infeasible`."""
+        result = self._minimise(self.c, settings)
+        if result.status == Status.dual_infeasible:
+            # A ray makes the problem unbounded only if there is a feasible point to start from.
+            feasibility = self._minimise(np.zeros_like(self.c), settings)
+            if feasibility.status == Status.primal_infeasible:
+                return feasibility
+        return result
+
+    def _minimise(self, c: np.ndarray, settings: dict[str, Any]) -> Result:
         """Solve whichever side has fewer equations and free variables."""
         rows, columns = self._pivots()
         if self._primal_is_smaller(len(rows)):
-            return self._as_primal(rows, columns, settings)
-        return self._as_dual(settings)
+            return self._as_primal(c, rows, columns, settings)
+        return self._as_dual(c, settings)
 
     def _primal_is_smaller(self, pivots: int) -> bool:
         m, n = self.A.shape
@@ -71,13 +82,15 @@ class SlackForm:
         columns, first = np.unique(self.A.indices[self.A.indptr[rows]], return_index=True)
         return rows[first], columns
 
-    def _as_dual(self, settings: dict[str, Any]) -> Result:
-        problem = Problem((self.T @ self.A).T, -self.c, self.T @ self.b, {"f": self.zeros, **self.K})
+    def _as_dual(self, c: np.ndarray, settings: dict[str, Any]) -> Result:
+        problem = Problem((self.T @ self.A).T, -c, self.T @ self.b, {"f": self.zeros, **self.K})
         inner = solve(problem, **settings)
         status = _SWAPPED.get(inner.status, inner.status)
         return Result(status, -inner.dual_objective, inner.y, self.T.T @ inner.x, inner)
 
-    def _as_primal(self, rows: np.ndarray, columns: np.ndarray, settings: dict[str, Any]) -> Result:
+    def _as_primal(
+        self, c: np.ndarray, rows: np.ndarray, columns: np.ndarray, settings: dict[str, Any]
+    ) -> Result:
         # With v = (the entries of x that stay free, s in the layout of K):  x = X v,  s = S v.
         m, n = self.A.shape
         free, kept = np.setdiff1d(np.arange(n), columns), np.setdiff1d(np.arange(m), rows)
@@ -86,14 +99,26 @@ class SlackForm:
         from_slack = sp.csr_array((-1 / pivots, (columns, rows)), shape=(n, m))
         X = sp.hstack([sp.eye_array(n, format="csc")[:, free], from_slack @ cones], format="csr")
         S = sp.hstack([sp.csr_array((m, len(free))), cones], format="csr")
-        problem = Problem((self.A @ X + S)[kept], self.b[kept], X.T @ self.c, {"f": len(free), **self.K})
+        problem = Problem((self.A @ X + S)[kept], self.b[kept], X.T @ c, {"f": len(free), **self.K})
         inner = solve(problem, **settings)
 
         # A'z + c = 0 gives z in the rows that went. A proof of infeasibility has A'z = 0 instead.
         z = np.zeros(m)
         z[kept] = -inner.y
-        z += from_slack.T @ (self.A.T @ z + (0 if inner.status == Status.primal_infeasible else self.c))
+        z += from_slack.T @ (self.A.T @ z + (0 if inner.status == Status.primal_infeasible else c))
         return Result(inner.status, inner.objective, X @ inner.x, z, inner)
+
+
+def _without_infinite_bounds(A: Any, b: np.ndarray, inequalities: slice) -> tuple[sp.csr_array, np.ndarray]:
+    """Return copies in which ``a'x <= inf`` reads ``0 <= 1``, and ``a'x <= -inf`` reads ``0 <= -1``."""
+    infinite = np.zeros(len(b), bool)
+    infinite[inequalities] = np.isinf(b[inequalities])
+    A, b = sp.csr_array(A, copy=True), np.where(infinite, np.sign(b), b)
+    if not np.isfinite(b).all():
+        raise InputError("the model has a constant that is NaN or Inf; only a linear bound may be infinite")
+    A.data[np.repeat(infinite, np.diff(A.indptr))] = 0
+    A.eliminate_zeros()
+    return A, b
 
 
 def _to_layout(zeros: int, l: int, q: np.ndarray, s: Sequence[int]) -> sp.csr_array:

@@ -74,6 +74,23 @@ def test_duals_prove_infeasibility(solver):
     assert b @ y < 0 <= z.min()
 
 
+def test_a_ray_does_not_make_an_infeasible_model_unbounded(solver):
+    x = cp.Variable(2)
+    for upper, verdict in [(0, (np.inf, "infeasible")), (2, (-np.inf, "unbounded"))]:
+        model = cp.Problem(cp.Minimize(x[0]), [x[1] >= 1, x[1] <= upper])
+        assert (model.solve(solver=solver), model.status) == verdict
+
+
+def test_a_linear_bound_may_be_infinite(solver):
+    x = cp.Variable(2)
+    upper, lower = x <= np.array([1, np.inf]), x >= np.array([-np.inf, 3])
+    assert cp.Problem(cp.Minimize(x[1] - 2 * x[0]), [upper, lower]).solve(solver=solver) == pytest.approx(1)
+    np.testing.assert_allclose([upper.dual_value, lower.dual_value], [[2, 0], [0, 1]], atol=1e-7)
+    assert cp.Problem(cp.Minimize(x[0]), [x >= np.inf]).solve(solver=solver) == np.inf
+    with pytest.raises(ps.InputError, match="only a linear bound may be infinite"):
+        cp.Problem(cp.Minimize(x[0]), [x == np.inf]).solve(solver=solver)
+
+
 def test_models_without_constraints(solver):
     x = cp.Variable(2)
     assert cp.Problem(cp.Minimize(cp.sum(x))).solve(solver=solver) == -np.inf

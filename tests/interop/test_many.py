@@ -1,12 +1,13 @@
 """`solve_many` on its own processes, on threads, and on a Dask cluster."""
 
 import io
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import psutil
@@ -32,9 +33,24 @@ def check_mixed_tasks(executor):
     assert "diag_v7.mat: optimal" in log.getvalue()
 
 
+def check_trade_off_curve(executor):
+    bands = [ps.Band(0, 0.2, gain=1), ps.Band(0.3, 1, gain=0)]
+    *designs, failure = ps.solve_many(
+        [partial(ps.design_fir, n, bands) for n in (51, 101, 0)], executor=executor
+    )
+    assert [design.objective for design in designs] == pytest.approx([4.306287e-3, 5.366778e-5], rel=1e-4)
+    assert isinstance(failure, ps.InputError)
+
+
 def test_local_processes(monkeypatch):
     monkeypatch.chdir(DATA)
     check_mixed_tasks(None)
+    check_trade_off_curve(None)
+
+
+def test_the_standard_process_pool():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        check_trade_off_curve(executor)
 
 
 def test_threads(monkeypatch, capsys):
@@ -60,6 +76,7 @@ def test_dask_cluster(monkeypatch, tmp_path):
         monkeypatch.chdir(DATA)  # the workers stay where they started
         check_mixed_tasks(client)
         check_mixed_tasks(client.get_executor())
+        check_trade_off_curve(client)
         assert ps.solve_many([os.getpid], executor=client)[0] in client.run(os.getpid).values()
 
 
@@ -88,6 +105,8 @@ def test_no_tasks():
     [
         ("p.mat", {}, "tasks must be a list"),
         (lp(1), {}, "tasks must be a list"),
+        ({"first": lp(1)}, {}, "tasks must be a list"),
+        ([lp(1)], {"executor": ThreadPoolExecutor}, "must be an instance"),
         ([lp(1), 3], {}, r"tasks\[1\] must be"),
         ([lp(1)], {"eps": 1}, "eps is not a setting"),
         ([lp(1)], {"executor": 4}, "executor must be"),
