@@ -7,6 +7,7 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.expression import Convex, Expression
 from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import Cells, Region
 from pysosdt.transforms.checks import as_real
 
@@ -33,7 +34,7 @@ class Condition(Region):
             excess = (p * p.conj()).real - bound * bound
             return ((-excess, bound),) if self._kind == "within" else ((excess,), (-bound,))
         if np.iscomplexobj(p.coefficients):
-            if abs(p.coefficients.imag).max() > 1e-13 * abs(p.coefficients).max():
+            if not is_nearly_real(p.coefficients):
                 raise InputError("a region needs polynomials with real values; compare .real or abs(...)")
             p = p.real
         if self._kind == "within":

@@ -12,6 +12,7 @@ from pysosdt.polynomials.conditions import Condition, Magnitude
 from pysosdt.polynomials.curve import Curve, as_curve, known_curve
 from pysosdt.polynomials.expression import Convex, common_owner
 from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.real import as_polynomial
 from pysosdt.polynomials.regions import Region, as_region
 from pysosdt.polynomials.resolution import quadrature
@@ -77,7 +78,7 @@ def as_cost(value: Any, name: str = "the objective") -> Cost:
         raise InputError(f"{name} must be a scalar, not an array of shape {scalar.shape}")
     if isinstance(value, Magnitude):
         return norm(scalar)
-    if abs(scalar._matrix.data.imag).max(initial=0) > 1e-13 * abs(scalar._matrix.data).max(initial=0):
+    if not is_nearly_real(scalar._matrix.data):
         raise InputError(f"{name} must be real, not complex; take .real")
     return Cost(scalar.real.reshape(()), as_affine(np.zeros(0)))
 

@@ -7,13 +7,16 @@ import scipy.fft
 from numpy.polynomial import polynomial as power
 
 from pysosdt.conic.memory import require
+from pysosdt.polynomials.precision import EPS
 
 # With 4 cells for each harmonic, k * omega moves by at most pi/4 from the centre of a cell,
 # and (pi/4)**18 / 18! is below rounding.
 _CELLS_PER_HARMONIC = 4
 _TAYLOR_TERMS = 18
+_ORDERS = np.arange(_TAYLOR_TERMS)
 # A cell that may hide several extrema is cut into this many parts.
 _PARTS = 7
+_CENTRES = (np.arange(_PARTS) - _PARTS // 2) / _PARTS
 _NEWTON_STEPS = 5
 _BYTES = 400  # for each cell, with the copies of its series
 
@@ -49,7 +52,7 @@ def extrema(
     first, last = round(start / width), round(stop / width)
     taylor = _taylor_series(coefficients, cells)[:, np.arange(first, last + 1) % cells]
 
-    rounding = np.finfo(float).eps * float(np.abs(coefficients).max())
+    rounding = EPS * float(np.abs(coefficients).max())
     positions, values = _stationary_points(*_isolate(taylor, rounding))
     angles = (first + positions) * width
     inside = (start < angles) & (angles < stop)
@@ -75,8 +78,6 @@ def _zoom_matrices() -> np.ndarray:
     return binomials * _CENTRES[:, None, None] ** np.maximum(_ORDERS - _ORDERS[:, None], 0)
 
 
-_ORDERS = np.arange(_TAYLOR_TERMS)
-_CENTRES = (np.arange(_PARTS) - _PARTS // 2) / _PARTS
 _ZOOM = _zoom_matrices()
 
 

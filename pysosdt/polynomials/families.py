@@ -2,36 +2,41 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy import polynomial as npp
 
-# Each name has its class in numpy.polynomial, that module's Vandermonde matrix and derivative, and
-# the (a, b, c) of  t p_k = a p_{k+1} + b p_k + c p_{k-1}.
-KINDS: dict[str, tuple[Any, Callable, Callable, Callable]] = {
-    "power": (npp.Polynomial, npp.polynomial.polyvander, npp.polynomial.polyder, lambda k: (1, 0, 0)),
-    "chebyshev": (
+
+class Kind(NamedTuple):
+    """A class of `numpy.polynomial`, with that module's Vandermonde matrix and derivative."""
+
+    series: Any
+    vander: Callable
+    derivative: Callable
+    recurrence: Callable  # takes k to the (a, b, c) of  t p_k = a p_{k+1} + b p_k + c p_{k-1}
+
+
+KINDS = {
+    "power": Kind(npp.Polynomial, npp.polynomial.polyvander, npp.polynomial.polyder, lambda k: (1, 0, 0)),
+    "chebyshev": Kind(
         npp.Chebyshev,
         npp.chebyshev.chebvander,
         npp.chebyshev.chebder,
         lambda k: (np.where(k, 0.5, 1), 0, 0.5),
     ),
-    "legendre": (
+    "legendre": Kind(
         npp.Legendre,
         npp.legendre.legvander,
         npp.legendre.legder,
         lambda k: ((k + 1) / (2 * k + 1), 0, k / (2 * k + 1)),
     ),
-    "laguerre": (
-        npp.Laguerre,
-        npp.laguerre.lagvander,
-        npp.laguerre.lagder,
-        lambda k: (-k - 1, 2 * k + 1, -k),
+    "laguerre": Kind(
+        npp.Laguerre, npp.laguerre.lagvander, npp.laguerre.lagder, lambda k: (-k - 1, 2 * k + 1, -k)
     ),
-    "hermite": (npp.Hermite, npp.hermite.hermvander, npp.hermite.hermder, lambda k: (0.5, 0, k)),
-    "hermite_e": (npp.HermiteE, npp.hermite_e.hermevander, npp.hermite_e.hermeder, lambda k: (1, 0, k)),
+    "hermite": Kind(npp.Hermite, npp.hermite.hermvander, npp.hermite.hermder, lambda k: (0.5, 0, k)),
+    "hermite_e": Kind(npp.HermiteE, npp.hermite_e.hermevander, npp.hermite_e.hermeder, lambda k: (1, 0, k)),
 }
 
 
@@ -46,12 +51,12 @@ class Family:
     @classmethod
     def on(cls, name: str, start: float, stop: float) -> "Family":
         """Return the family whose usual window is moved to [start, stop]."""
-        offset, scale = npp.polyutils.mapparms((start, stop), KINDS[name][0].window)
+        offset, scale = npp.polyutils.mapparms((start, stop), KINDS[name].series.window)
         return cls(name, float(offset), float(scale))
 
     def table(self, x: np.ndarray, degree: int) -> np.ndarray:
         """Return the (degree + 1, len(x)) values."""
-        return KINDS[self.name][1](self.offset + self.scale * x, degree).T
+        return KINDS[self.name].vander(self.offset + self.scale * x, degree).T
 
     def norms(self, degree: int) -> np.ndarray:
         """Return the norms of an orthogonal family under its own weight, or ones for powers."""
@@ -64,7 +69,7 @@ class Family:
 
     def derivative(self, degree: int, order: int) -> np.ndarray:
         """Return the matrix that differentiates a column of coefficients."""
-        return KINDS[self.name][2](np.eye(degree + 1), order, self.scale)
+        return KINDS[self.name].derivative(np.eye(degree + 1), order, self.scale)
 
     def conversion(self, target: "Family", degree: int) -> np.ndarray:
         """Return the matrix that takes a column of coefficients to the target's."""
@@ -90,12 +95,13 @@ class Family:
 
     def to_numpy(self, coefficients: np.ndarray) -> Any:
         """Return a series of the matching class of `numpy.polynomial`."""
-        kind = KINDS[self.name][0]
+        kind = KINDS[self.name].series
         return kind(coefficients, domain=(kind.window - self.offset) / self.scale)
 
     def _recurrence(self, degree: int) -> list[np.ndarray]:
         return [
-            np.broadcast_to(part, degree + 1) * 1.0 for part in KINDS[self.name][3](np.arange(degree + 1))
+            np.broadcast_to(part, degree + 1) * 1.0
+            for part in KINDS[self.name].recurrence(np.arange(degree + 1))
         ]
 
     def _times_t(self, degree: int) -> sp.csr_array:

@@ -9,11 +9,12 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.extrema import extrema
 from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.precision import EPS
 from pysosdt.polynomials.real import RealPolynomial
 
 Span = tuple[float, float]
 
-_ROUNDING = 8 * np.finfo(float).eps
+_ROUNDING = 8 * EPS
 
 
 def union(spans: Iterable[Span]) -> list[Span]:

@@ -92,12 +92,13 @@ class RealPolynomial(Polynomial):
         return result
 
     def _aligned(self, other: "RealPolynomial") -> tuple["RealPolynomial", "RealPolynomial"]:
-        def claim(choice: tuple[Family, int]) -> tuple[bool, int, bool]:
+        def priority(choice: tuple[Family, int]) -> tuple[bool, int, bool]:
+            """An orthogonal family comes first, then the higher degree, then anything but plain powers."""
             family, degree = choice
             return degree > 1 and family.name != "power", degree, family != Family()
 
         choices = (zip(p.families, p.degrees, strict=True) for p in (self, other))
-        families = tuple(max(pair, key=claim)[0] for pair in zip(*choices, strict=True))
+        families = tuple(max(pair, key=priority)[0] for pair in zip(*choices, strict=True))
         return converted(self, families), converted(other, families)
 
     def _products(self, other: "RealPolynomial") -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -161,8 +162,8 @@ def as_polynomial(p: Any, name: str = "p") -> Polynomial:
         return p
     if hasattr(p, "free_symbols"):
         return _from_sympy(p, name)
-    for family, (kind, *_) in KINDS.items():
-        if isinstance(p, kind):
+    for family, kind in KINDS.items():
+        if isinstance(p, kind.series):
             with np.errstate(all="ignore"):
                 offset, scale = as_real(p.mapparms(), f"the map from the domain of {name}").tolist()
             if not scale:

@@ -14,10 +14,10 @@ from numpy.polynomial import legendre
 
 from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.polynomials.precision import EPS
 
 Probe = Callable[[np.ndarray], np.ndarray]
 
-_EPSILON = np.finfo(float).eps
 _TOLERANCE = 1e-14  # for the coefficients beyond the degree, relative to the values on the piece
 # An error that halving does not reduce is the function's own noise, if it is below this.
 _NOISE = 1e-10
@@ -25,6 +25,7 @@ _NEGLIGIBLE = 1e-20  # of a function's largest value
 _SAMPLES = 4000  # no feature that is wider than the interval over this goes unseen
 _MOST_PIECES = 10_000
 _BYTES = 100  # for each sample, with the tables that it enters
+_GAUSS_NODES = 64
 _BATCH = 2**16  # samples that are tested at once
 # With Python functions, this share of the degree is left for them.
 _RESERVE = 0.12
@@ -51,7 +52,7 @@ def resolve(start: float, stop: float, bandwidth: float, probes: Sequence[Probe]
     if not probes:
         return pieces
     test = _Test(bandwidth, probes, degree, pieces)
-    return _merge(*_halve(pieces, test, 8 * _EPSILON * max(abs(start), abs(stop))), test)
+    return _merge(*_halve(pieces, test, 8 * EPS * max(abs(start), abs(stop))), test)
 
 
 def quadrature(
@@ -60,8 +61,8 @@ def quadrature(
     """Return nodes and weights that integrate such a function, or its square, to rounding."""
     if start == stop:
         return np.array([start]), np.zeros(1)
-    pieces = resolve(start, stop, bandwidth, probes, 127)
-    t, weights = legendre.leggauss(128 if squared else 64)
+    pieces = resolve(start, stop, bandwidth, probes, 2 * _GAUSS_NODES - 1)
+    t, weights = legendre.leggauss(2 * _GAUSS_NODES if squared else _GAUSS_NODES)
     half = np.diff(pieces) / 2
     return (pieces[:, :1] + half * (1 + t)).ravel(), (half * weights).ravel()
 

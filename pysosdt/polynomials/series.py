@@ -1,12 +1,13 @@
 """Ways to write down a trigonometric polynomial. Coefficients may be numbers or unknowns."""
 
+from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.polynomials.affine import as_coefficients, concatenate
+from pysosdt.polynomials.affine import Affine, as_coefficients, concatenate
 from pysosdt.polynomials.trig import TrigPolynomial, from_terms
 from pysosdt.transforms.checks import as_real
 
@@ -114,6 +115,11 @@ def cosine_products(k: np.ndarray, coefficients: Any) -> TrigPolynomial:
     """Return ``sum_i coefficients[i] prod_j cos(k[i, j] w_j)``."""
     signs = _signs(k.shape[1])
     return _sum_over_signs(k, coefficients, signs, np.ones(len(signs)), sine=False)
+
+
+def free_series(k: np.ndarray, new: Callable[[int], Affine]) -> TrigPolynomial:
+    """Give a `new` unknown to the cosine and the sine of each frequency. The first is 0, and has no sine."""
+    return trigonometric(k, cos=new(len(k))) + trigonometric(k[1:], sin=new(len(k) - 1))
 
 
 def _signs(variables: int) -> np.ndarray:

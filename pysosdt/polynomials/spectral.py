@@ -12,8 +12,8 @@ from pysosdt.conic.memory import require
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
 from pysosdt.polynomials.extrema import extrema
+from pysosdt.polynomials.precision import EPS
 
-_EPS = float(np.finfo(float).eps)
 # A dip of this size, relative to the peak, can come from a solver's tolerance. A deeper one is an error.
 _DEEPEST_DIP = 1e-7
 # How far the spectrum must clear zero, in units of its rounding error. The first nearly always serves.
@@ -83,7 +83,7 @@ def _factor(r: np.ndarray, lowest: float) -> np.ndarray:
     """Factor r after the least lift that lets Newton's method converge: it stalls on any dip below zero."""
     for margin in _MARGINS:
         lifted = r.copy()
-        lifted[0] += max(0.0, margin * _EPS * float(np.linalg.norm(r)) - lowest)
+        lifted[0] += max(0.0, margin * EPS * float(np.linalg.norm(r)) - lowest)
         h = _wilson(lifted, _cepstral_start(lifted))
         if h is not None:
             return h
@@ -132,7 +132,7 @@ def _wilson(r: np.ndarray, h: np.ndarray) -> np.ndarray | None:
 
     residual = lags(_spectrum(r, size) - np.abs(_response(h, size)) ** 2)
     for _ in range(_MAX_STEPS):
-        if np.linalg.norm(residual) < _EPS * np.linalg.norm(r):
+        if np.linalg.norm(residual) < EPS * np.linalg.norm(r):
             return h
         step = _newton_step(h, residual)
         H, D = _response(h, size), _response(step, size)

@@ -1,16 +1,16 @@
-"""Bisection on a parameter in which a program is only quasiconvex (Algorithm 1 of the cone model)."""
+"""Bisection on a parameter in which a program is only quasiconvex."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pysosdt.conic import Status
 from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.polynomials.precision import EPS
 from pysosdt.programs.program import Program
 from pysosdt.programs.solution import ProgramSolution
 from pysosdt.transforms.checks import as_real
 
-_EPSILON = 2.3e-16
-_TOL = 1e-8
+_TOL = 1e-8  # of a full solve, where a quick one leaves the sign open
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def bisect(
     numbers = as_real([feasible, infeasible, tol], "feasible, infeasible and tol")
     if not callable(build) or numbers.shape != (3,) or feasible == infeasible or tol < 0:
         raise InputError("bisect needs a function, two different numbers and a tol >= 0")
-    tried: list[int] = []
+    tried: list[int] = []  # the iterations of each step
 
     def attempt(parameter: float) -> tuple[Program, ProgramSolution]:
         if not isinstance(program := build(parameter), Program):
@@ -96,29 +96,58 @@ def bisect(
         raise InfeasibleError(
             f"the program is not strictly feasible at {value:g}; its margin is {best[1].objective:.2g}"
         )
-    # Between `near` and `far` the sign is not known. Each side of that stretch is searched in turn.
-    near, far, floor = limit, value, _EPSILON * abs(value - limit)
+    search = _Search(value, limit, tol)
+    while (middle := search.next()) is not None:
+        trial = attempt(middle)
+        sign = _sign(trial[1])
+        search.note(middle, sign)
+        if sign < 0:
+            best = trial
+    status = Status.optimal if search.is_closed else Status.inaccurate
+    return Bisection(search.value, search.limit, status, *best, len(tried), sum(tried))
 
-    def apart(a: float, b: float, share: float = 1) -> bool:
-        return abs(a - b) > max(share * tol * abs(a), 4 * _EPSILON * abs(a), floor)
 
-    while apart(value, limit):
-        doubt = (far - near) * (limit - value) >= 0
-        sides = [(value, near), (far, limit)] if doubt else [(value, limit)]
-        a, b = max(sides, key=lambda side: abs(side[0] - side[1]))
-        if doubt and not (apart(a, b, 0.25) and abs(a - b) > abs(far - near) / 8):
-            break
-        trial = attempt(middle := (a + b) / 2)
-        if (sign := _sign(trial[1])) < 0:
-            value, best = middle, trial
+class _Search:
+    """The ends of the search, and a stretch between them on which the sign is not known, if there is one.
+
+    That stretch is `doubt`, with its end nearer to `value` first. Each side of it is searched in turn.
+    """
+
+    def __init__(self, value: float, limit: float, tol: float) -> None:
+        self.value, self.limit, self.tol = value, limit, tol
+        self.floor = EPS * abs(value - limit)
+        self.doubt: tuple[float, float] | None = None
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._apart(self.value, self.limit, self.tol)
+
+    def next(self) -> float | None:
+        """Return the parameter to try, or None if no step would narrow the ends enough."""
+        if self.is_closed:
+            return None
+        if self.doubt is None:
+            return (self.value + self.limit) / 2
+        near, far = self.doubt
+        a, b = max((self.value, near), (far, self.limit), key=lambda side: abs(side[0] - side[1]))
+        is_worthwhile = self._apart(a, b, self.tol / 4) and abs(a - b) > abs(far - near) / 8
+        return (a + b) / 2 if is_worthwhile else None
+
+    def note(self, parameter: float, sign: int) -> None:
+        """Take in the sign of a margin."""
+        if sign < 0:
+            self.value = parameter
         elif sign > 0:
-            limit = middle
+            self.limit = parameter
         else:
-            near, far = (middle, middle) if not doubt else (middle, far) if b == near else (near, middle)
-        if not all(min(value, limit) < end < max(value, limit) for end in (near, far)):
-            near, far = limit, value
-    status = Status.inaccurate if apart(value, limit) else Status.optimal
-    return Bisection(value, limit, status, *best, len(tried), sum(tried))
+            points = sorted([parameter, *(self.doubt or ())], reverse=self.value > self.limit)
+            self.doubt = points[0], points[-1]
+        low, high = sorted((self.value, self.limit))
+        if self.doubt and not all(low < end < high for end in self.doubt):
+            self.doubt = None
+
+    def _apart(self, a: float, b: float, tol: float) -> bool:
+        return abs(a - b) > max(tol * abs(a), 4 * EPS * abs(a), self.floor)
 
 
 def _sign(margin: ProgramSolution) -> int:

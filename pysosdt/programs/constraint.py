@@ -13,9 +13,11 @@ from pysosdt.polynomials.conditions import Condition
 from pysosdt.polynomials.costs import Cost
 from pysosdt.polynomials.curve import Curve, as_curve, known_curve
 from pysosdt.polynomials.expression import common_owner
-from pysosdt.polynomials.frames.claims import Claim, Envelope
+from pysosdt.polynomials.frames.bands import Envelope
+from pysosdt.polynomials.frames.claims import Claim
 from pysosdt.polynomials.frames.dispatch import claims_of, vanishing
 from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import Region, as_region
 from pysosdt.transforms.checks import as_real
 
@@ -52,7 +54,9 @@ class Constraint:
         elif self.is_function:
             self.claims = claims_of(condition, self.region, degree, self.envelope, new)
         elif not isinstance(e, Cost):
-            _require_real(condition._bound if condition._kind == "within" else e)
+            side = condition._bound if condition._kind == "within" else e
+            if not is_nearly_real(side._matrix.data):
+                raise InputError("an inequality needs real values; compare .real, or bound abs(...)")
             if condition._kind == "within":
                 e._broadcast(condition._bound)  # checks that the shapes fit
 
@@ -82,9 +86,3 @@ def _checked_scale(scale: Any) -> float | Curve | None:
     elif (value := as_real(scale, "scale")).size == 1 and value > 0:
         return value.item()
     raise InputError("scale must be one positive number, or a known function")
-
-
-def _require_real(array: Affine) -> None:
-    data = array._matrix.data
-    if abs(data.imag).max(initial=0) > 1e-13 * abs(data).max(initial=0):
-        raise InputError("an inequality needs real values; compare .real, or bound abs(...)")

@@ -75,6 +75,7 @@ def _identities(constraint: Constraint) -> list[Identity]:
 
 
 def _weights(R: TrigPolynomial, region: Any) -> list[list[Any]]:
+    """List the weights for each member of the union. A single point has no sparse form, and gives none."""
     if region is None or R.variables > 1:
         return [[]] if region is None else inequalities_of(region, R)
     spans = region.intervals(R)
@@ -82,10 +83,15 @@ def _weights(R: TrigPolynomial, region: Any) -> list[list[Any]]:
         return []
     if R.is_sine.any():
         return [inequalities_of(Interval(a, b), R)[0] for a, b in spans]
-    ends = (
-        [np.cos(a) - cos(1)] * bool(a > 0) + [cos(1) - np.cos(b)] * bool(b < np.pi) for a, b in folded(spans)
-    )
-    return [[pair[0] * pair[1]] if len(pair) == 2 else pair for pair in ends]
+    return [_cosine_weight(a, b) for a, b in folded(spans)]
+
+
+def _cosine_weight(start: float, stop: float) -> list[Any]:
+    """The one weight of an interval within [0, pi], or none for all of it."""
+    above, below = np.cos(start) - cos(1), cos(1) - np.cos(stop)
+    if start > 0:
+        return [above * below if stop < np.pi else above]
+    return [below] if stop < np.pi else []
 
 
 def _forms(
@@ -102,6 +108,5 @@ def _coefficients(R: TrigPolynomial, exponents: np.ndarray) -> Any:
     """Return the r_k of ``sum_k r_k exp(-1j k'w)`` for each row of `exponents`."""
     k, r = exponentials(R)
     places = {tuple(row): index for index, row in enumerate(k.tolist())}
-    return as_affine(concatenate([r, 0]))[
-        np.array([places.get(tuple(row), len(k)) for row in exponents.tolist()])
-    ]
+    chosen = np.array([places.get(tuple(row), len(k)) for row in exponents.tolist()])
+    return as_affine(concatenate([r, 0]))[chosen]

@@ -14,7 +14,7 @@ from pysosdt.polynomials.affine import Affine, unknowns
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.matrices import matrix
 from pysosdt.polynomials.real import RealPolynomial, total_degree
-from pysosdt.polynomials.series import trigonometric
+from pysosdt.polynomials.series import free_series, trigonometric
 from pysosdt.polynomials.trig import centred_frequencies
 from pysosdt.transforms.checks import as_count, as_real
 
@@ -78,7 +78,7 @@ class Unknowns:
         _require_room(comb(variables + degree, degree), variables)
         exponents = total_degree(variables, degree)
         return _hermitian(
-            lambda: RealPolynomial(exponents, self.vector(len(exponents)), families), size, False
+            lambda: RealPolynomial(exponents, self.vector(len(exponents)), families), size, is_complex=False
         )
 
     def cosine(self, degree: Any) -> Any:
@@ -89,9 +89,7 @@ class Unknowns:
     def trigonometric(self, degree: Any, *, size: int | None = None) -> Any:
         """Return an unknown sum of ``cos(k'w)`` and ``sin(k'w)``, or a Hermitian matrix of this `size`."""
         k = _frequencies(degree)
-        return _hermitian(
-            lambda: self.cosine(degree) + trigonometric(k[1:], sin=self.vector(len(k) - 1)), size, True
-        )
+        return _hermitian(lambda: free_series(k, self.vector), size, is_complex=True)
 
 
 def _require_room(count: int, variables: int = 0) -> None:
@@ -112,6 +110,7 @@ def _frequencies(degree: Any) -> np.ndarray:
 
 
 def _hermitian(make: Callable[[], Any], size: int | None, is_complex: bool) -> Any:
+    """Return one polynomial from `make`, or a Hermitian matrix of them if there is a `size`."""
     if size is None:
         return make()
     size = as_count(size, "size", 1)

@@ -3,7 +3,6 @@ import pytest
 
 import pysosdt as ps
 from pysosdt.polynomials import cosine_series, exponential_series, sum_squares, trigonometric
-from pysosdt.programs.export import sparse_problem
 
 
 def lowest(p, on=None, degree=None):
@@ -15,7 +14,7 @@ def lowest(p, on=None, degree=None):
 
 
 def optimum(program, form):
-    problem = sparse_problem(program, form)
+    problem = program.to_problem(form)
     assert not problem.K.diag
     solution = ps.solve(problem)
     assert solution.status == "optimal"
@@ -37,7 +36,7 @@ def test_sparse_forms_agree_with_the_sampled_one(form, degree):
 
 def test_sizes_are_those_of_the_paper():
     program = lowest(random_polynomial((8, 8)))
-    pair, trace = (sparse_problem(program, form) for form in ("gram_pair", "trace"))
+    pair, trace = (program.to_problem(form) for form in ("gram_pair", "trace"))
     assert (pair.K.s, trace.K.s, len(pair.b)) == ((41, 40), (81,), 145)
     assert pair.A.nnz < 3 * (41**2 + 40**2)
 
@@ -55,7 +54,7 @@ def test_regions_and_a_raised_degree():
     region = (ps.cos(1, 1) >= 0) & (ps.cos(1, -1) >= 0) | (ps.cos(0, 1) <= -0.7)
     program = lowest(random_polynomial((2, 2)), region, degree=3)
     assert optimum(program, "gram_pair") == pytest.approx(program.solve().objective, rel=1e-6)
-    assert max(sparse_problem(program, "trace").K.s) == 16
+    assert max(program.to_problem("trace").K.s) == 16
 
 
 def test_unknown_polynomials_beside_other_cones():
@@ -72,4 +71,4 @@ def test_unknown_polynomials_beside_other_cones():
 @pytest.mark.parametrize(("form", "words"), [("gram_pair", "no sines"), ("dense", "form must be")])
 def test_bad_input(form, words):
     with pytest.raises(ps.InputError, match=words):
-        sparse_problem(lowest(ps.sin(1)), form)
+        lowest(ps.sin(1)).to_problem(form)

@@ -20,7 +20,9 @@ from pysosdt.polynomials.frames.graded import graded_frame
 from pysosdt.polynomials.intervals import Span, union
 from pysosdt.polynomials.resolution import piece_count, resolve
 
-PIECE_DEGREES = (23, 31, 39, 47, 55, 63, 79, 95, 111, 127, 159, 191, 255)
+Envelope = Callable[[np.ndarray], np.ndarray]
+
+_PIECE_DEGREES = (23, 31, 39, 47, 55, 63, 79, 95, 111, 127, 159, 191, 255)
 # The work of one iteration, in floating-point operations or their equivalent in time
 _PER_STACK = 1e7
 _CUBIC, _QUADRATIC = 50, 7000  # of a block, in its order
@@ -43,7 +45,7 @@ class Band:
     exact: str | None
     degree: int
     forced: bool
-    envelope: Callable[[np.ndarray], np.ndarray] | None
+    envelope: Envelope | None
 
     def work(self, piece_degree: int) -> float:
         """The work of an iteration with the quicker of the two forms."""
@@ -88,13 +90,14 @@ class Band:
 
 def piece_degree(bands: Sequence[Band]) -> int:
     """Choose one degree for all pieces, so that they form one stack."""
-    return min(PIECE_DEGREES, key=lambda degree: sum(band.work(degree) for band in bands))
+    return min(_PIECE_DEGREES, key=lambda degree: sum(band.work(degree) for band in bands))
 
 
 def folded(spans: list[Span]) -> list[Span]:
     """Return the intervals within [0, pi] on which cos(w) takes the same values."""
     images = []
     for start, stop in spans:
+        # The multiples of pi within one turn of the start, each as 0 or pi
         turns = np.arange(np.ceil(start / np.pi), np.floor(min(stop, start + 7) / np.pi) + 1) % 2 * np.pi
         ends = [abs(w) if abs(w) <= np.pi else abs((w + np.pi) % (2 * np.pi) - np.pi) for w in (start, stop)]
         images.append((min([*ends, *turns]), max([*ends, *turns])))

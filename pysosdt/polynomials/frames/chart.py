@@ -68,14 +68,16 @@ class Chart:
         span: np.ndarray,
         spread: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
+        """As `sample`, on all of space. `spread` holds heavy-tailed points of about unit size."""
         scales = np.array([family.scale for family in self.families])
         # Terms of very different size balance at different radii, and the points must reach all of them.
         known = F._known_part()._map(lambda p: converted(p, self.families))
         low, high = radius_range([*known._entries, *(converted(g, self.families) for g in inequalities)])
         shares = np.random.default_rng(1).uniform(-0.2, 1.2, spread.shape).clip(0, 1)
-        shares[::2] = shares[::2, :1]
+        shares[::2] = shares[::2, :1]  # in every other point, all variables grow together
 
         def radii_up_to(logs: np.ndarray) -> np.ndarray:
+            """Every fourth point stays at the chart's own radius."""
             return np.exp((low + shares * (logs - low)) * (np.arange(len(shares)) % 4 > 0)[:, None]) / scales
 
         def allowed(x: np.ndarray) -> np.ndarray:

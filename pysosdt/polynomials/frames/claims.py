@@ -1,7 +1,6 @@
 """From a condition on a region to claims: matrices, most often 1 by 1, that are to be semidefinite."""
 
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import add
@@ -12,17 +11,18 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.curve import Curve, as_curve
-from pysosdt.polynomials.frames.bands import Band, folded, period
+from pysosdt.polynomials.frames.bands import Band, Envelope, folded, period
 from pysosdt.polynomials.frames.frame import Frame, for_matrices, point_frame
 from pysosdt.polynomials.frames.line import falls_without_bound, line_frame, may_cancel
 from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix
+from pysosdt.polynomials.precision import EPS
 from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import RealPolynomial
 from pysosdt.polynomials.regions import Region, cells_of
 from pysosdt.polynomials.series import cos
-
-Envelope = Callable[[np.ndarray], np.ndarray]
+from pysosdt.polynomials.trig import TrigPolynomial
+from pysosdt.transforms.checks import as_count, as_real
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: 
     least = max(p.degree for p in F._entries)
     raised(least, degree)
     zeros = []
-    if least % 2 and spans == [(-np.inf, np.inf)]:
+    if least % 2 and spans == [(-np.inf, np.inf)]:  # an odd leading term would fall on one side
         zeros = [as_affine(p.coefficient(least)) for p in F._entries]
         F = F._map(lambda p: p._with_terms(p.exponents, p.coefficients * (p.exponents[:, 0] < least)))
         least -= 1
@@ -84,10 +84,9 @@ def line_claim(F: PolynomialMatrix, hermitian: bool, spans: list[Span], degree: 
     frames = [
         line_frame(F, a, b, least) if a < b and least else point_frame([np.clip(0, a, b)]) for a, b in spans
     ]
-    guessed = F.shape == (1, 1) and all(0 < b - a < np.inf for a, b in spans) and may_cancel(F[0, 0])
-    return Claim(
-        F, hermitian, for_matrices(frames, F.shape[0], hermitian), zeros=zeros, spans=spans * guessed
-    )
+    is_guess = F.shape == (1, 1) and all(0 < b - a < np.inf for a, b in spans) and may_cancel(F[0, 0])
+    frames = for_matrices(frames, F.shape[0], hermitian)
+    return Claim(F, hermitian, frames, zeros=zeros, spans=spans if is_guess else [])
 
 
 def band_claim(
@@ -104,9 +103,23 @@ def band_claim(
         raise InputError("degree applies to polynomials with whole frequencies; leave it out here")
     forced = exact is not None and (degree is not None or bool(curve._probes))
     points = [point_frame([a]) for a, b in spans if _is_point(a, b)]
-    shape = curve, F.shape[0], exact, raised(least, degree), forced, envelope
-    bands = [Band(a, b, *shape) for a, b in spans if not _is_point(a, b)]
-    return Claim(F, hermitian, for_matrices(points, F.shape[0], hermitian), bands)
+    degree, size = raised(least, degree), F.shape[0]
+    bands = [
+        Band(a, b, curve, size, exact, degree, forced, envelope) for a, b in spans if not _is_point(a, b)
+    ]
+    return Claim(F, hermitian, for_matrices(points, size, hermitian), bands)
+
+
+def as_degree(degree: Any, like: Any) -> Any:
+    """Check the degree of an identity: one number, or on a torus an array with one for each variable."""
+    if degree is None:
+        return None
+    if isinstance(like, TrigPolynomial) and like.variables > 1:
+        degrees = [as_count(n, "degree") for n in as_real(degree, "degree").ravel()]
+        if len(degrees) not in (1, like.variables):
+            raise InputError(f"degree must be one number, or one for each of {like.variables} variables")
+        return np.broadcast_to(degrees, like.variables)
+    return as_count(degree, "degree")
 
 
 def raised(least: Any, degree: Any) -> Any:
@@ -121,4 +134,4 @@ def _has_endless_range(region: Region) -> bool:
 
 
 def _is_point(start: float, stop: float) -> bool:
-    return stop - start <= 4 * sys.float_info.epsilon * max(abs(start), abs(stop), 1e-100)
+    return stop - start <= 4 * EPS * max(abs(start), abs(stop), 1e-100)

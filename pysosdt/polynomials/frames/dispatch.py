@@ -9,21 +9,22 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.conditions import Condition
 from pysosdt.polynomials.curve import Curve
-from pysosdt.polynomials.frames.claims import Claim, Envelope, band_claim, line_claim, spans_of
+from pysosdt.polynomials.frames.bands import Envelope
+from pysosdt.polynomials.frames.claims import Claim, as_degree, band_claim, line_claim, spans_of
 from pysosdt.polynomials.frames.frame import for_matrices, point_frame
 from pysosdt.polynomials.frames.space import space_claim
 from pysosdt.polynomials.frames.torus import bounded_real_claim, torus_claims
+from pysosdt.polynomials.intervals import Span
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.polynomial import Polynomial
+from pysosdt.polynomials.precision import NOISE, is_nearly_real
 from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import RealPolynomial, converted
 from pysosdt.polynomials.regions import Region, cells_of, inequalities_of, split_equations
 from pysosdt.polynomials.resolution import quadrature
-from pysosdt.polynomials.series import exponential_series
+from pysosdt.polynomials.series import cos
 from pysosdt.polynomials.trig import TrigPolynomial, delayed, exponentials
-from pysosdt.transforms.checks import as_count, as_real
 
-_ROUNDING = 1e-13
 _PROBES = np.linspace(0, 1, 19) ** 1.1  # shares of an interval, at no simple fractions
 
 
@@ -48,15 +49,27 @@ def claims_of(
         e = _centred(e, whole=e.variables > 1 and not is_bordered)
         if is_bordered:
             cells = _cells(e, region)
-            return [bounded_real_claim(e, bound, cell, _degree(degree, e)) for cell in cells]
+            return [bounded_real_claim(e, bound, cell, as_degree(degree, e)) for cell in cells]
         # The eigenvalues of this matrix are bound - |e| and bound + |e|.
         sides = [matrix([[bound + e.real, e.imag], [e.imag, bound - e.real]])]
-    like = sides[0][0, 0]
     hermitian = condition._kind == "semidefinite" and any(_is_complex(p, region) for p in sides[0]._entries)
+    return _semidefinite(sides, hermitian, region, degree, envelope, new)
+
+
+def _semidefinite(
+    sides: list[PolynomialMatrix],
+    hermitian: bool,
+    region: Region | None,
+    degree: Any,
+    envelope: Envelope | None,
+    new: Callable[[int], Affine],
+) -> list[Claim]:
+    """Return the claims that each of these matrices, of one kind, is semidefinite on the region."""
+    like = sides[0][0, 0]
     if isinstance(like, Affine):
-        F = sides[0]._map(exponential_series([1])._constant)
+        F = sides[0]._map(cos(0)._constant)
         return [Claim(F, hermitian, for_matrices([point_frame([0])], F.shape[0], hermitian))]
-    degree = _degree(degree, like)
+    degree = as_degree(degree, like)
     if isinstance(like, RealPolynomial):
         sides = [_in_one_basis(F) for F in sides]
     if like.variables == 1:
@@ -93,7 +106,7 @@ def vanishing(e: Any, region: Region | None) -> list[Any]:
     return [e(quadrature(a, b, e._bandwidth, e._probes, True)[0] if a < b else a) for a, b in spans]
 
 
-def _spans(entries: list[Any], region: Region | None) -> list[tuple[float, float]]:
+def _spans(entries: list[Any], region: Region | None) -> list[Span]:
     spans = spans_of(entries, region)
     if not spans:
         raise InputError(f"the region {region} is empty")
@@ -125,17 +138,6 @@ def _may_have_interior(region: Region, like: Polynomial) -> bool:
     )
 
 
-def _degree(degree: Any, like: Any) -> Any:
-    if degree is None:
-        return None
-    if isinstance(like, TrigPolynomial) and like.variables > 1:
-        degrees = [as_count(n, "degree") for n in as_real(degree, "degree").ravel()]
-        if len(degrees) not in (1, like.variables):
-            raise InputError(f"degree must be one number, or one for each of {like.variables} variables")
-        return np.broadcast_to(degrees, like.variables)
-    return as_count(degree, "degree")
-
-
 def _numbers(e: Any, region: Region | None) -> np.ndarray:
     """Numbers that are linear in e and show what it is: its coefficients, or the values of a curve."""
     if isinstance(e, Curve):
@@ -149,7 +151,7 @@ def _is_complex(e: Any, region: Region | None) -> bool:
 
 def _real(e: Any, region: Region | None) -> Any:
     numbers = _numbers(e, region)
-    if abs(numbers.imag).max(initial=0) > _ROUNDING * abs(numbers).max(initial=0):
+    if not is_nearly_real(numbers):
         raise InputError("an inequality needs real values; compare .real, or bound abs(...)")
     return e.real if np.iscomplexobj(numbers) and not isinstance(e, Curve) else e
 
@@ -158,7 +160,7 @@ def _hermitian(F: PolynomialMatrix, region: Region | None) -> PolynomialMatrix:
     def largest(M: PolynomialMatrix) -> float:
         return max(abs(_numbers(entry, region)).max(initial=0) for entry in M._entries)
 
-    if largest(F - F.T.conj()) > _ROUNDING * largest(F):
+    if largest(F - F.T.conj()) > NOISE * largest(F):
         raise InputError("a semidefinite matrix must equal its conjugate transpose")
     return (F + F.T.conj()) * 0.5
 

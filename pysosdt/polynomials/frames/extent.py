@@ -33,6 +33,7 @@ def bounding_box(inequalities: Sequence[RealPolynomial], variables: int) -> np.n
                 radii = np.sqrt(max(constant + slope @ centre / 2, 0) * inverse.diagonal())
                 for axis, middle, radius in zip(axes, centre, radii, strict=True):
                     narrow(axis, middle - radius, middle + radius)
+    # Each round carries the ends that are known so far through the linear inequalities.
     for constant, slope, _ in [taylor_terms(g) for g in inequalities if g.degree == 1] * (variables + 1):
         axes = np.flatnonzero(slope)
         most = (slope[axes, None] * box[axes]).max(axis=1)

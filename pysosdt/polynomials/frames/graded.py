@@ -18,10 +18,12 @@ def graded_frame(
     start: float, stop: float, degree: int, candidates: np.ndarray, sizes: np.ndarray, gap: Gap = np.subtract
 ) -> Frame:
     """Return the frame of Markov and Lukács (Theorems 5.1-5.3). On the whole line the degree is even."""
-    ends: list[Weight] = [
-        *[lambda x: gap(x, start)] * bool(np.isfinite(start)),
-        *[lambda x: gap(stop, x)] * bool(np.isfinite(stop)),
-    ]
+    ends: list[Weight] = []
+    if np.isfinite(start):
+        ends.append(lambda x: gap(x, start))
+    if np.isfinite(stop):
+        ends.append(lambda x: gap(stop, x))
+    # Each weight goes with the size of its basis. Two ends need an odd degree.
     if len(ends) == 2:
         degree, weights = degree | 1, [(end, degree // 2 + 1) for end in ends]
     else:

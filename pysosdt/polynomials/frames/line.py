@@ -121,7 +121,7 @@ def _candidates(family: Family, sizes: np.ndarray, start: float, stop: float, de
     radii = np.array([1.0, 10 * degree + 1])
     if family.name == "power" and len(sizes) > 1:
         radii = np.exp(log_radii(np.arange(len(sizes)), np.log(sizes)))
-    window = (0.0,) if family.name == "power" else (0.0, *KINDS[family.name][0].window)
+    window = (0.0,) if family.name == "power" else (0.0, *KINDS[family.name].series.window)
     ends = [end for end in (start, stop) if np.isfinite(end)]
     anchors = np.unique([*ends, *((t - family.offset) / family.scale for t in window)])
     near, far = radii / abs(family.scale)

@@ -8,9 +8,9 @@ import scipy.linalg
 from pysosdt.conic.memory import require
 from pysosdt.polynomials.polynomial import Polynomial
 
-_ROUNDS = 30
-_HALVINGS = 12
-_SEARCHES, _TRIALS = 16, 24
+_ROUNDS = 30  # of a random search
+_HALVINGS = 12  # of a segment that crosses the boundary
+_SEARCHES, _TRIALS = 16, 24  # starts of the search for wells, and the steps that each tries in a round
 _SHALLOW = 100  # terms that cancel by no more than this factor make no well
 _DEEPEST = 1e-6  # of the terms: the rounding of a row of this size is still far below any tolerance
 
@@ -98,6 +98,7 @@ def weighted_points(
     inside = pool[margins >= 0]
     if not len(inside):
         return background, np.ones(len(background))
+    # Bisect between points on either side to reach the boundary.
     near, far = random.choice(inside, count // 2), random.choice(others, count // 2)
     for _ in range(_HALVINGS):
         middle = (near + far) / 2

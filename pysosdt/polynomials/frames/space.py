@@ -41,10 +41,7 @@ def space_claim(
         exponents = total_degree(variables, degree - g.degree)
         multipliers.append((g, RealPolynomial(exponents, new(len(exponents)), chart.families)))
         F = F - g * multipliers[-1][1]
-    weights = [
-        RealPolynomial(np.zeros((1, variables), int), np.ones(1)),
-        *_strengthened(inequalities),
-    ]
+    weights = [RealPolynomial(np.zeros((1, variables), int), np.ones(1)), *_strengthened(inequalities)]
     bases = [total_degree(variables, (degree - g.degree) // 2) for g in weights]
     span, impossible = total_degree(variables, degree), False
     zeros: list[Affine] = []
@@ -62,16 +59,21 @@ def space_claim(
             own = masses * abs(g(*points.T)) * len(weights)
             basis = orthonormalised(chart.basis(exponents), points, own)
             if equations:
-                inner = [total_degree(variables, (degree - g.degree) // 2 - h.degree) for h in equations]
-                parts = [
-                    h(*points.T)[:, None] * chart.basis(k)(points)
-                    for h, k in zip(equations, inner, strict=True)
-                ]
-                basis = without(basis, np.hstack(parts), points, own)
+                basis = without(
+                    basis, _multiples(equations, (degree - g.degree) // 2, chart, points), points, own
+                )
             terms.append((g, basis))
     frame = sampled(terms, points[spread_out(masses[:, None] * chart.basis(span)(points))])
     return Claim(
         F, hermitian, for_matrices([frame], F.shape[0], hermitian), zeros=zeros, multipliers=multipliers
+    )
+
+
+def _multiples(equations: list[RealPolynomial], degree: int, chart: Chart, points: np.ndarray) -> np.ndarray:
+    """Return, as columns, the values of the multiples of the equations up to this degree."""
+    bases = (chart.basis(total_degree(h.variables, degree - h.degree)) for h in equations)
+    return np.hstack(
+        [h(*points.T)[:, None] * basis(points) for h, basis in zip(equations, bases, strict=True)]
     )
 
 
@@ -100,7 +102,7 @@ def _restricted(
     zeros, impossible, rows = [], False, [list(row) for row in F._rows]
     for (i, j), p in zip(np.ndindex(F.shape), F._entries, strict=True):
         distinct, places = unique_rows(np.vstack([span, p.exponents]))
-        sign = np.full(len(distinct), np.nan)
+        sign = np.full(len(distinct), np.nan)  # NaN marks what is outside the span
         sign[places[: len(span)]] = forced
         sign = sign[places[len(span) :]]
         inside, coefficients = ~np.isnan(sign), as_affine(p.coefficients)

@@ -22,30 +22,47 @@ from pysosdt.polynomials.frames.sampling import outside_mass, require_room, spre
 from pysosdt.polynomials.frames.symmetry import Character, Group, factors, wave_table, waves
 from pysosdt.polynomials.matrices import PolynomialMatrix, matrix
 from pysosdt.polynomials.regions import split_equations
-from pysosdt.polynomials.series import cos, trigonometric
+from pysosdt.polynomials.series import cos, free_series
 from pysosdt.polynomials.trig import TrigPolynomial, centred_frequencies, delayed
 
 
 class _Squares:
-    """The weights, bases and nodes of an identity of degree n. `terms` is keyed by weight and class."""
+    """The weights, bases and nodes of an identity of degree n. `terms` is keyed by weight and class.
 
-    def __init__(self, n: np.ndarray, group: Group, inequalities: list[Any], outside: float) -> None:
+    The bases are orthonormal under `masses` at `points`, which suit the `entries` of the constraint.
+    """
+
+    def __init__(self, n: np.ndarray, group: Group, inequalities: list[Any], entries: list[Any]) -> None:
         require_room(prod((2 * n + 1).tolist()) // len(group.matrices))
+        self.n = n
         self.weights = [cos(*0 * n), *(D for D in inequalities if len(D.exponents))]
         self.nodes = self.points = group.grid(n)
         self.masses = np.ones(len(self.points))
         if inequalities:
+            outside = outside_mass(entries, _least_mass(entries, inequalities, self.nodes))
             background = group.grid(n + (n + 4) // 4 * (n > 0))
             self.points, self.masses = weighted_points(self.weights[1:], background, len(background), outside)
         self.terms: dict[tuple[int, Character], tuple[TrigPolynomial, Basis]] = {}
         for index, D in enumerate(self.weights):
-            masses = self.masses_for(D) * len(self.weights) * len(group.matrices)
+            masses = self._masses_for(D) * len(self.weights) * len(group.matrices)
             for character, basis in group.bases(n - D.degrees).items():
                 self.terms[index, character] = D, orthonormalised(basis, self.points, masses)
         if self.masses.min() < self.masses.max():
             self.nodes = self.points[spread_out(self._random_sums(len(self.nodes)))]
 
-    def masses_for(self, weight: TrigPolynomial) -> np.ndarray:
+    def without_multiples_of(self, equations: list[Any]) -> list[tuple[TrigPolynomial, Basis]]:
+        """Return the terms, with the multiples of the region's equations taken out of their bases."""
+        terms, points = [], self.points
+        for D, basis in self.terms.values():
+            multiples = [
+                g(*points.T)[:, None]
+                * wave_table(waves(self.n - D.degrees - 2 * np.array(g.degrees)), points)
+                for g in equations
+            ]
+            terms.append((D, without(basis, np.hstack(multiples), points, self._masses_for(D))))
+        return terms
+
+    def _masses_for(self, weight: TrigPolynomial) -> np.ndarray:
         return self.masses * abs(weight(*self.points.T))
 
     def _random_sums(self, count: int) -> np.ndarray:
@@ -69,19 +86,11 @@ def torus_claims(
     n = _degrees([*entries, *cell], 0, degree)
     equations, inequalities = split_equations(cell) if size == 1 else ([], cell)
     group = Group(np.eye(len(n), dtype=int)[None]) if equations else Group.of(n, [*cell, *entries])
-    squares = _Squares(
-        n, group, inequalities, outside_mass(entries, _least_mass(entries, inequalities, group.grid(n)))
-    )
-    terms, points = list(squares.terms.values()), squares.points
-    for k, (D, basis) in enumerate(terms * bool(equations)):
-        parts = [
-            g(*points.T)[:, None] * wave_table(waves(n - D.degrees - 2 * np.array(g.degrees)), points)
-            for g in equations
-        ]
-        terms[k] = D, without(basis, np.hstack(parts), points, squares.masses_for(D))
+    squares = _Squares(n, group, inequalities, entries)
+    terms = squares.without_multiples_of(equations) if equations else list(squares.terms.values())
     frames, claims = for_matrices([sampled(terms, squares.nodes)], size, hermitian), []
     for F in sides:
-        multipliers = [(g, _free_polynomial(n - g.degrees, new)) for g in equations]
+        multipliers = [(g, free_series(centred_frequencies(2 * (n - g.degrees)), new)) for g in equations]
         claims.append(
             Claim(sum((-g * m for g, m in multipliers), F), hermitian, frames, multipliers=multipliers)
         )
@@ -101,11 +110,9 @@ def bounded_real_claim(H: TrigPolynomial, bound: TrigPolynomial, cell: list[Any]
     H = delayed(H, (n - own) % 2 / 2)
     sides = [p for p in (H.real, H.imag) if len(p.exponents)]
     group = Group.of(n, cell, sides)
+    # The key, in `_Squares.terms`, of the block that each side borders
     homes = [(0, tuple(factors(p, group.matrices).tolist())) for p in sides]
-    squares, unit = (
-        _Squares(n, group, cell, outside_mass([H], _least_mass([H], cell, group.grid(n)))),
-        np.eye(len(sides) + 1),
-    )
+    squares, unit = _Squares(n, group, cell, [H]), np.eye(len(sides) + 1)
 
     # Rows for the first entry, for the constant corner, and for each border
     rows = [(squares.nodes, np.tile(unit[0], (len(squares.nodes), 1)))]
@@ -147,8 +154,3 @@ def _degrees(polynomials: Sequence[TrigPolynomial], least: Any, degree: Any) -> 
     for p in polynomials:
         least = np.maximum(least, p.degrees)
     return np.array(raised(tuple(least.tolist()), None if degree is None else tuple(degree.tolist())))
-
-
-def _free_polynomial(degrees: np.ndarray, new: Callable[[int], Affine]) -> TrigPolynomial:
-    k = centred_frequencies(2 * degrees)
-    return trigonometric(k, cos=new(len(k))) + trigonometric(k[1:], sin=new(len(k) - 1))

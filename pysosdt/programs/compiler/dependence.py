@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 _DEPENDENT = 1e-13  # a pivot of unit columns that is rounding
 _FADING = 1e-6  # a true dependence leaves the other pivots above this
-_WEAK = 1e-4
-_MOST_WORK = 2e10
+_WEAK = 1e-4  # a pivot below which the columns are made orthogonal
+_MOST_WORK = 2e10  # floating-point operations
 
 
 class Dependence:

@@ -52,8 +52,10 @@ class Lowering:
         for rows in self.rows:
             if rows.cone != "f" and rows.source is not None:
                 push = rows.identity() * (1 if rows.scales is None else rows.scales.repeat(rows.lengths))
-                stack = sp.vstack if sp.issparse(rows.samples) else np.vstack
-                rows.samples = stack([rows.samples, sp.csr_array(push[None]) if stack is sp.vstack else push])
+                if sp.issparse(rows.samples):
+                    rows.samples = sp.vstack([rows.samples, sp.csr_array(push[None])])
+                else:
+                    rows.samples = np.vstack([rows.samples, push])
                 rows.columns = np.r_[rows.columns, self.count]
         self.rows.append(array_rows("l", self.cost + 1, None))
 
@@ -81,6 +83,7 @@ class Lowering:
         return unknowns(self.count, (), None)
 
     def _constraint_rows(self, constraint: Constraint, degree: int) -> list[Rows]:
+        """Return the rows of one constraint. `degree` is that of any pieces."""
         e, bound = constraint.condition._expression, constraint.condition._bound
         if constraint.zeros is not None:
             rows = _zero_rows(constraint.zeros, constraint)
@@ -91,8 +94,10 @@ class Lowering:
             for claim in constraint.claims:
                 if frames := claim.all_frames(degree, self.guess):
                     found.append(claim_rows(claim, frames, constraint))
-                found += [_zero_rows(as_affine(concatenate(claim.zeros)), None)] if claim.zeros else []
-                found += [_zero_rows(as_affine([1]), None)] if claim.impossible else []
+                if claim.zeros:
+                    found.append(_zero_rows(as_affine(concatenate(claim.zeros)), None))
+                if claim.impossible:
+                    found.append(_zero_rows(as_affine([1]), None))  # 1 == 0
             return found
         if isinstance(e, Cost):
             return [self._cost_rows(e, constraint)]
@@ -101,7 +106,8 @@ class Lowering:
         if e._matrix.dtype.kind != "c":
             return [array_rows("l", (bound + sign * e).ravel(), constraint) for sign in (-1, 1)]
         e, bound = e._broadcast(bound), bound._broadcast(e)
-        return [array_rows("q", concatenate([bound, e.real, e.imag]).reshape(3, -1).T.ravel(), constraint, 3)]
+        triples = concatenate([bound, e.real, e.imag]).reshape(3, -1).T
+        return [array_rows("q", triples.ravel(), constraint, 3)]
 
     def _cost_rows(self, cost: Cost, source: Constraint) -> Rows:
         """``cost <= 0``, with no further unknown where one cone says it."""

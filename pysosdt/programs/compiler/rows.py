@@ -12,6 +12,7 @@ from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine, from_samples
 from pysosdt.polynomials.frames.claims import Claim
 from pysosdt.polynomials.frames.frame import Frame
+from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.real import RealPolynomial
 from pysosdt.programs.constraint import Constraint
 
@@ -73,6 +74,7 @@ class Rows:
 def array_rows(cone: str, array: Affine, source: Constraint | None, length: int = 1) -> Rows:
     """Return the rows of a real array, in cones of one length."""
     samples = sp.csr_array(array.real._compact().T)
+    # Dense is quicker if it is small, or more than a quarter full.
     if 4 * samples.nnz > samples.shape[0] * samples.shape[1] - 10_000:
         samples = samples.toarray()
     return Rows(cone, array.real._columns, samples, np.full(array.size // length, length), source)
@@ -118,6 +120,6 @@ def _stacked(frames: list[Frame]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _real(values: np.ndarray) -> np.ndarray:
-    if np.iscomplexobj(values) and abs(values.imag).max(initial=0) > 1e-13 * abs(values).max(initial=0):
+    if not is_nearly_real(values):
         raise InputError("a function in an inequality is real at some points and complex at others")
     return values.real

@@ -7,9 +7,8 @@ import numpy as np
 
 from pysosdt.conic.memory import require
 from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.polynomials.precision import EPS, NOISE
 from pysosdt.transforms.checks import as_numbers, as_real
-
-_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +68,7 @@ def _points(angles: Any, axis: str) -> np.ndarray:
 def _hermitian(values: np.ndarray, orders: np.ndarray) -> np.ndarray:
     """Check that each value can belong to a nonnegative polynomial."""
     matrices = values if values.ndim == 3 else values[:, None, None]
-    noise = _ROUNDING * abs(matrices).max(axis=(1, 2))
+    noise = NOISE * abs(matrices).max(axis=(1, 2))
     skew = abs(matrices - matrices.conj().mT).max(axis=(1, 2)) > noise
     negative = (orders == 0) & (np.linalg.eigvalsh(matrices)[:, 0] < -noise)
     rules = (
@@ -86,11 +85,11 @@ def _without_repeats(data: Data, periodic: bool) -> Data:
     """Make points that differ by rounding, or by whole turns, equal, and keep each condition once."""
     require(32 * len(data.points) ** 2, f"a problem with {len(data.points)} values", "give fewer")
     places = np.exp(1j * data.points) if periodic else data.points
-    same = abs(places[:, None] - places) <= 8 * np.finfo(float).eps * abs(data.points).max()
+    same = abs(places[:, None] - places) <= 8 * EPS * abs(data.points).max()
     points = data.points[same.argmax(axis=1)]
     first = (same & (data.orders[:, None] == data.orders)).argmax(axis=1)
     for index, other in enumerate(first):
-        if abs(data.values[index] - data.values[other]).max() > _ROUNDING * abs(data.values[other]).max():
+        if abs(data.values[index] - data.values[other]).max() > NOISE * abs(data.values[other]).max():
             raise InfeasibleError(f"values[{other}] and values[{index}] differ, but belong to the same point")
     kept = np.unique(first)
     return Data(points[kept], data.orders[kept], data.values[kept])

@@ -23,7 +23,9 @@ def general_on_circle(cost: np.ndarray, data: Data) -> Interpolant:
     for w in zeros:
         factor *= 2 - 2 * (np.cos(w) * cos(1) + np.sin(w) * sin(1))
     q = program.trigonometric(max(degree - len(zeros), 0), size=data.size)
-    return _solve(program, q, factor * (len(zeros) <= degree), rest, partial(on_circle, cost), degree)
+    if len(zeros) > degree:
+        factor *= 0
+    return _solve(program, q, factor, rest, partial(on_circle, cost), degree)
 
 
 def general_on_line(degree: int, cost: Any, data: Data) -> Interpolant:
@@ -36,9 +38,9 @@ def general_on_line(degree: int, cost: Any, data: Data) -> Interpolant:
         factor *= (4 * (x - zero) / (span[1] - span[0])) ** 2
     half = degree // 2 - len(zeros)
     q = program.polynomial(2 * max(half, 0), basis="chebyshev", domain=span, size=data.size)
-    return _solve(
-        program, q, factor * (half >= 0), rest, partial(on_line, cost, degree=degree, span=span), degree
-    )
+    if half < 0:
+        factor *= 0
+    return _solve(program, q, factor, rest, partial(on_line, cost, degree=degree, span=span), degree)
 
 
 def _forced_zeros(data: Data) -> tuple[list[float], Data]:

@@ -6,6 +6,7 @@ import scipy.linalg
 
 from pysosdt.conic import Problem, Status, solve
 from pysosdt.polynomials import trigonometric
+from pysosdt.polynomials.precision import EPS
 from pysosdt.programs.interpolation.costs import on_circle
 from pysosdt.programs.interpolation.data import Data
 from pysosdt.programs.interpolation.result import ACCURACY, Interpolant
@@ -63,7 +64,7 @@ def _least_cost(
     N = scipy.linalg.qr(C[zero].T)[0][:, zero.sum() :] if zero.any() else np.eye(len(C))
     F, bound, iterations = _least_trace(C[~zero] @ N / np.sqrt(values[~zero, None]))
     # Rounding changes T by a few eps, and a cost by that times the condition number.
-    bound *= max(1 - 8 * np.finfo(float).eps * T.norm * float(np.linalg.norm(solved)), 0)
+    bound *= max(1 - 8 * EPS * T.norm * float(np.linalg.norm(solved)), 0)
     return _sum_of_squares(_unfold((N @ F).T @ basis)), bound, iterations
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import scipy.fft
 from scipy.linalg.blas import get_blas_funcs
 
-_EPS = float(np.finfo(float).eps)
+from pysosdt.polynomials.precision import EPS
+
 _REFINEMENTS = 6
 
 
@@ -42,7 +43,7 @@ class Toeplitz:
             parts = [f * self._spread(self._cut(f.conj() * spread)) for f in (u, v)]
             x += self._cut(parts[0] - parts[1])
             residual = right - self.times(x)
-            if np.linalg.norm(residual) <= 16 * _EPS * self.norm * np.linalg.norm(x):
+            if np.linalg.norm(residual) <= 16 * EPS * self.norm * np.linalg.norm(x):
                 return x if np.linalg.norm(residual) < 1e-3 * np.linalg.norm(right) else None
         return None
 
@@ -59,7 +60,7 @@ class Toeplitz:
         for k in range(1, n):
             if error <= 0:
                 return None
-            if k & (k - 1) == 0 and np.abs(self.times(a)[1:]).max() <= 8 * _EPS * error:
+            if k & (k - 1) == 0 and np.abs(self.times(a)[1:]).max() <= 8 * EPS * error:
                 break
             reflection = -(backwards[n - 1 - k : n - 1] @ a[:k]) / error
             axpy(a[k::-1].conj().copy(), a[: k + 1], a=reflection)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from pysosdt.polynomials import Polynomial, RealPolynomial
-
-EPS = float(np.finfo(float).eps)
+from pysosdt.polynomials.precision import EPS
 
 
 def term_sum(p: Polynomial, points: np.ndarray) -> np.ndarray:

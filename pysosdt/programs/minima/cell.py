@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region
-from pysosdt.polynomials.frames.extent import bounding_box
+from pysosdt.polynomials.frames.extent import bounding_box, log_radii
 from pysosdt.polynomials.ranges import Range
 from pysosdt.polynomials.real import in_powers
 from pysosdt.polynomials.regions import Atom, inequalities_of
@@ -62,8 +62,9 @@ class Cell:
         rng, (low, high) = np.random.default_rng(0), self.box.T
         shape, (least, most) = (count, len(low)), self._decades()
         logs = rng.uniform(least, most + beyond, shape)
-        logs[::2] = logs[::2, :1]
+        logs[::2] = logs[::2, :1]  # in every other point, all variables have one size
         points = np.clip(np.clip(0, low, high) + rng.normal(size=shape) * 10**logs, low, high)
+        # A bounded side is sampled evenly, but for real variables only two times in three.
         even = np.isfinite(high - low) & (self.periodic | (np.arange(count) % 3 > 0))[:, None]
         return np.where(even, low + np.where(even, high - low, 0) * rng.random(shape), points)
 
@@ -73,9 +74,7 @@ class Cell:
         for f in () if self.periodic else (self.p, *self.inequalities):
             sizes = np.bincount(f.exponents.sum(axis=1), abs(f.coefficients), 1)
             if len(k := np.flatnonzero(sizes)) > 1:
-                logs = np.log10(sizes[k])
-                crossings.append(((logs[:-1] - logs[-1]) / (k[-1] - k[:-1])).max())
-                crossings.append(((logs[0] - logs[1:]) / (k[1:] - k[0])).min())
+                crossings += log_radii(k, np.log10(sizes[k]))
         return max(min(crossings), -6), min(max(crossings), 7)
 
     def violation(self, points: np.ndarray) -> np.ndarray:

@@ -7,11 +7,12 @@ import scipy  # its slow submodules then load on first use
 
 from pysosdt.polynomials import Polynomial
 from pysosdt.polynomials.polynomial import unique_rows
+from pysosdt.polynomials.precision import EPS
 from pysosdt.polynomials.regions import split_equations
-from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum
+from pysosdt.programs.minima.accuracy import rounding, term_sum
 from pysosdt.programs.minima.cell import Cell
 
-FEASIBLE = 1e-12  # the violation that a returned point may have
+_FEASIBLE = 1e-12  # the violation that a returned point may have
 _SAMPLES = 2000
 _NEWTON_STEPS = 30  # a flat minimum takes many
 FAR = 1e9  # where a descent on an unbounded region is given up
@@ -43,7 +44,7 @@ def descend(cell: Cell, points: np.ndarray) -> np.ndarray:
     found = np.array([_descend(cell, p, constraints, x) for x in points if np.isfinite(x).all()])
     found = found.reshape(-1, cell.p.variables)
     found = found[np.isfinite(found).all(axis=1)]
-    return cell.wrapped(found[cell.violation(found) <= FEASIBLE])
+    return cell.wrapped(found[cell.violation(found) <= _FEASIBLE])
 
 
 class _Jet:
@@ -54,13 +55,11 @@ class _Jet:
         slopes = [p.derivative(axis=axis) for axis in axes]
         parts = [p, *slopes, *(slope.derivative(axis=axis) for slope in slopes for axis in axes)]
         exponents, columns = unique_rows(np.vstack([part.exponents for part in parts]))
-        self._basis, self._matrix = (
-            p._with_terms(exponents, np.ones(len(exponents))),
-            np.zeros((len(parts), len(exponents))),
-        )
+        self._basis = p._with_terms(exponents, np.ones(len(exponents)))
+        self._matrix = np.zeros((len(parts), len(exponents)))
         rows = np.repeat(np.arange(len(parts)), [len(part.exponents) for part in parts])
         self._matrix[rows, columns] = np.concatenate([part.coefficients for part in parts])
-        self._place, self._values = b"", np.zeros(0)
+        self._place, self._values = b"", np.zeros(0)  # the last point, as SLSQP asks twice at each
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         if x.tobytes() != self._place:
@@ -86,7 +85,7 @@ def _descend(cell: Cell, p: _Jet, constraints: list[_Jet], x: np.ndarray) -> np.
         x = _restored(constraints, _slsqp(p, constraints, x, scale, limits))
         polished = _restored(constraints, _newton(p, constraints, x, scale))
         lower = p(polished)[0] <= p(x)[0] + rounding(p.p, x[None])[0]
-        if lower and np.isfinite(polished).all() and cell.violation(polished[None])[0] <= FEASIBLE:
+        if lower and np.isfinite(polished).all() and cell.violation(polished[None])[0] <= _FEASIBLE:
             return np.clip(polished, *limits.T)
     return np.clip(x, *limits.T)
 
@@ -125,10 +124,8 @@ def _newton(p: _Jet, constraints: list[_Jet], x: np.ndarray, step: np.ndarray) -
         values, gradients, hessians = (
             np.array(part) for part in zip(*(f(x) for f in (p, *active)), strict=True)
         )
-        gradients, hessians = (
-            gradients * step / sizes[:, None],
-            hessians * np.outer(step, step) / sizes[:, None, None],
-        )
+        gradients = gradients * step / sizes[:, None]
+        hessians = hessians * np.outer(step, step) / sizes[:, None, None]
         if not np.isfinite(hessians.sum() + gradients.sum() + values.sum()):
             break
         J = gradients[1:]

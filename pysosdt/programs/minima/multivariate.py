@@ -7,8 +7,8 @@ import numpy as np
 
 from pysosdt.programs.certificate import Part
 from pysosdt.programs.minima.accuracy import ranked, tolerance
-from pysosdt.programs.minima.atoms import atoms
 from pysosdt.programs.minima.cell import Cell
+from pysosdt.programs.minima.extraction import dual_points
 from pysosdt.programs.minima.local import FAR, descend, starts
 from pysosdt.programs.minima.proof import lower_bound
 from pysosdt.programs.minima.relaxation import Relaxation, relaxations
@@ -41,10 +41,8 @@ class Bracket:
     def search(self) -> None:
         """Descend from all over the cell, once."""
         if not self.searched:
-            self.points, self.searched = (
-                np.vstack([self.points, descend(self.cell, starts(self.cell, _STARTS))]),
-                True,
-            )
+            self.points = np.vstack([self.points, descend(self.cell, starts(self.cell, _STARTS))])
+            self.searched = True
 
 
 def bracket(cell: Cell, degree: Any, ceiling: float) -> Bracket:
@@ -72,14 +70,17 @@ def bracket(cell: Cell, degree: Any, ceiling: float) -> Bracket:
 def _tighten(found: Bracket, relaxation: Relaxation, shifted: bool) -> bool:
     """Take what a relaxation gives for either side, and return whether it had a solution."""
     cell, p = found.cell, found.cell.p
-    hints = [(p(*x), 0.02 * tolerance(p, x)) for x in found.best if shifted]
-    level, part = relaxation.solve(*(hints[0] if hints else (0.0, 0.0)))
+    guess = accuracy = 0.0
+    if shifted and len(found.points):
+        (best,) = found.best
+        guess, accuracy = p(*best), 0.02 * tolerance(p, best)
+    level, part = relaxation.solve(guess, accuracy)
     if part is None:
         found.search()
         if level == np.inf and not len(found.points):
             found.bound = np.inf
         return False
-    guesses, complete = atoms(cell, part.dual, relaxation.degree)
+    guesses, complete = dual_points(cell, part.dual, relaxation.degree)
     found.points = np.vstack([found.points, descend(cell, guesses)])
     if not (complete and relaxation.cell.bounded):
         found.search()

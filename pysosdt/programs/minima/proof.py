@@ -13,14 +13,15 @@ import scipy.linalg
 
 from pysosdt.polynomials.families import Family
 from pysosdt.polynomials.frames.graded import leja
+from pysosdt.polynomials.precision import EPS
 from pysosdt.polynomials.real import product_table, total_degree
 from pysosdt.programs.certificate import Part
-from pysosdt.programs.minima.accuracy import EPS, rounding, term_sum, tolerance
+from pysosdt.programs.minima.accuracy import rounding, term_sum, tolerance
 from pysosdt.programs.minima.relaxation import Relaxation
 
 _EXACT = 256 * EPS  # a residual, relative to p, that counts as rounding
 _BETWEEN = 1e-10  # the same between the nodes, where interpolation magnifies it
-_BACKWARD = 1e-11
+_BACKWARD = 1e-11  # the relative change of the coefficients that a bound on an unbounded region may assume
 _STEPS = 40
 _PROBES = 2000
 
@@ -37,7 +38,7 @@ def lower_bound(relaxation: Relaxation, level: float, part: Part, points: np.nda
         bound = level - float(abs(coefficients(identity.residual(x))).sum() + rounding(cell.p, x).max())
     if any(level - bound <= 0.1 * tolerance(cell.p, x) for x in points):
         return bound
-    return float(np.fmax(bound, identity.refined(part.dual.points, points)))
+    return float(np.fmax(bound, identity.refine(part.dual.points, points)))
 
 
 def _fourier(degree: np.ndarray) -> tuple[np.ndarray, Any]:
@@ -67,9 +68,8 @@ class _Identity:
         self.factors = [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in spectra]
 
     def residual(self, x: np.ndarray) -> np.ndarray:
-        left = self.multiplier(*x.T) * (self.p(*x.T) - self.level) - sum(
-            g(*x.T) * m(*x.T) for g, m in self.equations
-        )
+        multiples = sum(g(*x.T) * m(*x.T) for g, m in self.equations)
+        left = self.multiplier(*x.T) * (self.p(*x.T) - self.level) - multiples
         pairs = zip(self.squares, self.factors, strict=True)
         return left - sum(s.weight(*x.T) * np.sum(abs(s.basis(*x.T) @ F) ** 2, axis=1) for s, F in pairs)
 
@@ -79,8 +79,8 @@ class _Identity:
         sizes = sum(c * abs(s.weight(*x.T)) * np.sum(s.basis(*x.T) ** 2, axis=1) for s, c in pairs)
         return sizes + np.finfo(float).tiny + np.zeros(len(x))
 
-    def refined(self, nodes: np.ndarray, points: np.ndarray) -> float:
-        """Return the level once the identity holds to rounding, and -inf if it cannot be made to."""
+    def refine(self, nodes: np.ndarray, points: np.ndarray) -> float:
+        """Change the identity until it holds to rounding. Return its level, or -inf if that fails."""
         sizes = self.sizes(nodes)
         # A level far below all known values, as a solver finds where there is none, must not widen this.
         attained = any(abs(self.p(*x) - self.level) < 1e-3 * abs(self.level) for x in points)

@@ -9,8 +9,9 @@ import numpy as np
 
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
-from pysosdt.polynomials import Polynomial, RealPolynomial, Region, as_polynomial
-from pysosdt.polynomials.frames.claims import raised, spans_of
+from pysosdt.polynomials import Polynomial, Region, as_polynomial
+from pysosdt.polynomials.frames.claims import as_degree, raised, spans_of
+from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import as_region, cells_of, inequalities_of
 from pysosdt.programs.certificate import Certificate
 from pysosdt.programs.minima.accuracy import ranked, rounding, tolerance
@@ -18,7 +19,8 @@ from pysosdt.programs.minima.cell import Cell
 from pysosdt.programs.minima.multivariate import Bracket, bracket
 from pysosdt.programs.minima.univariate import minimum_on_line
 from pysosdt.programs.program import Program
-from pysosdt.transforms.checks import as_count, as_real
+
+_BETWEEN = np.array([0.21, 0.43, 0.5, 0.62, 0.87])  # uneven, so that regular minima cannot hit them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ def minimum(p: Any, on: Region | None = None, degree: Any = None) -> Minimum:
     (7.0, array([[2., 0.]]), True)
     """
     p, region = _checked(p), None if on is None else as_region(on)
-    degree = _checked_degree(degree, p)
+    degree = as_degree(degree, p)
     with single_threaded(), np.errstate(over="ignore", invalid="ignore"):
         return _in_one_variable(p, region, degree) if p.variables == 1 else _in_several(p, region, degree)
 
@@ -91,20 +93,9 @@ def _checked(value: Any) -> Polynomial:
     p = as_polynomial(value)
     if not p.known:
         raise InputError("p must be a known polynomial; minimise over unknowns with Program")
-    if abs(p.coefficients.imag).max(initial=0) > 1e-13 * abs(p.coefficients).max(initial=0):
+    if not is_nearly_real(p.coefficients):
         raise InputError("p must have real values; take p.real, or p * p.conj()")
     return p.real
-
-
-def _checked_degree(degree: Any, p: Polynomial) -> Any:
-    if degree is None:
-        return None
-    if isinstance(p, RealPolynomial) or p.variables == 1:
-        return as_count(degree, "degree")
-    degrees = [as_count(n, "degree") for n in as_real(degree, "degree").ravel()]
-    if len(degrees) not in (1, p.variables):
-        raise InputError(f"degree must be one number, or one for each of {p.variables} variables")
-    return np.broadcast_to(degrees, p.variables)
 
 
 def _in_one_variable(p: Polynomial, region: Region | None, degree: int | None) -> Minimum:
@@ -136,7 +127,8 @@ def _in_several(p: Polynomial, region: Region | None, degree: Any) -> Minimum:
     if lowest.bound == np.inf:
         raise InputError(f"on must hold a point, but {region} is empty")
     points = _minimisers(p, brackets) if lowest.bound > -np.inf else np.zeros((0, p.variables))
-    value = float(min([lowest.bound, *(p(*points.T) - bool(p.degree) * rounding(p, points))]))
+    allowance = rounding(p, points) if p.degree else 0
+    value = float(min([lowest.bound, *(p(*points.T) - allowance)]))
     used = tuple(lowest.degree.tolist()) if isinstance(lowest.degree, np.ndarray) else lowest.degree
     parts = [found.part for found in brackets if found.part is not None]
     return Minimum(value, points, _attained(p, points, value), used, partial(Certificate, parts))
@@ -159,8 +151,8 @@ def _minimisers(p: Polynomial, brackets: list[Bracket]) -> np.ndarray:
 
     for x in points[low(points)]:
         steps = np.angle(np.exp(1j * (kept - x))) if brackets[0].cell.periodic else kept - x
-        between = (x + np.array([0.21, 0.43, 0.5, 0.62, 0.87])[:, None, None] * steps).reshape(-1, len(x))
+        between = (x + _BETWEEN[:, None, None] * steps).reshape(-1, len(x))
         inside = np.any([found.cell.violation(between) <= 1e-9 for found in brackets], axis=0)
-        if not (inside & low(between)).reshape(5, -1).all(axis=0).any():
+        if not (inside & low(between)).reshape(len(_BETWEEN), -1).all(axis=0).any():
             kept = np.vstack([kept, x])
     return kept[np.lexsort(kept.round(5).T[::-1])]

@@ -60,11 +60,7 @@ def _finite_range(p: RealPolynomial, start: float, stop: float) -> Span:
     turns = series.deriv().roots().real if p.degree > 1 else np.zeros(1)
     margin = 1e-3 * abs(turns).max()
     inner = np.clip([turns.min() - margin, turns.max() + margin], start, stop)
-    family = p.families[0]
-    # Of the families, only Laguerre's has leading coefficients that alternate in sign.
-    leading = (
-        series.coef[-1] * np.sign(-family.scale if family.name == "laguerre" else family.scale) ** p.degree
-    )
+    leading = series.coef[-1] * p.families[0].leading_sign(p.degree)
     if p.degree and (far & (leading * np.sign(ends - inner) ** p.degree < 0)).any():
         raise OverflowError
     return tuple(np.where(far, inner, ends))

@@ -16,10 +16,10 @@ from pysosdt.programs.certificate import Dual
 from pysosdt.programs.minima.cell import Cell
 
 _LIGHTEST = 1e-5  # the weight of a point, relative to the heaviest, below which it counts as noise
-_MOST = 200
+_MOST = 200  # points that can be told apart
 
 
-def atoms(cell: Cell, dual: Dual, degree: Any) -> tuple[np.ndarray, bool]:
+def dual_points(cell: Cell, dual: Dual, degree: Any) -> tuple[np.ndarray, bool]:
     """Return the points over which the dual of a relaxation seems to average, and whether those are all.
 
     They are if a basis of one degree more finds no further rank (Curto and Fialkow).
@@ -27,11 +27,8 @@ def atoms(cell: Cell, dual: Dual, degree: Any) -> tuple[np.ndarray, bool]:
     if cell.periodic:
         points, weights = _symmetrised(cell, dual, degree)
         k = np.indices(degree + 1).reshape(len(degree), -1).T
-        coordinates, basis, lower = (
-            np.exp(1j * points),
-            np.exp(1j * points @ k.T),
-            (k < np.maximum(degree, 1)).all(axis=1),
-        )
+        coordinates, basis = np.exp(1j * points), np.exp(1j * points @ k.T)
+        lower = (k < np.maximum(degree, 1)).all(axis=1)
     else:
         coordinates, weights = dual.points, dual.weights
         sides = zip(coordinates.min(axis=0), coordinates.max(axis=0), strict=True)
@@ -44,9 +41,8 @@ def atoms(cell: Cell, dual: Dual, degree: Any) -> tuple[np.ndarray, bool]:
 
 def _symmetrised(cell: Cell, dual: Dual, degree: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A program that makes use of a symmetry samples only one point of each orbit."""
-    matrices = Group.of(
-        degree, [f for f in (cell.p, *cell.inequalities) if isinstance(f, TrigPolynomial)]
-    ).matrices
+    polynomials = [f for f in (cell.p, *cell.inequalities) if isinstance(f, TrigPolynomial)]
+    matrices = Group.of(degree, polynomials).matrices
     return np.vstack(dual.points @ matrices), np.tile(dual.weights, len(matrices))
 
 
