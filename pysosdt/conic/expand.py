@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.inputs import sparse_from_dense
-from pysosdt.conic.memory import require
 from pysosdt.conic.problem import Problem
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 
 
 def expand_diag(problem: Problem) -> Problem:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 
 
 def struct_fields(value: Any, name: str) -> dict[str, Any]:

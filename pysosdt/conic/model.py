@@ -8,10 +8,10 @@ import scipy.sparse as sp
 from pysosdt.conic.cones.base import Term
 from pysosdt.conic.cones.product import Product, ProductScaling
 from pysosdt.conic.form import Form
-from pysosdt.conic.memory import require_schur
 from pysosdt.conic.newton.groups import Groups
 from pysosdt.conic.newton.harmonic import HarmonicBorder
 from pysosdt.conic.triangular import cholesky
+from pysosdt.memory import require_schur
 
 _LEAST_PIVOT = 1e-12  # relative to its diagonal entry, below which a group may be singular
 

@@ -9,13 +9,13 @@ import numpy as np
 from pysosdt.conic.check import Check
 from pysosdt.conic.log import Log, Stream
 from pysosdt.conic.loop import iterates
-from pysosdt.conic.memory import require
 from pysosdt.conic.presolve import Presolved, presolve
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.solution import Progress, Solution, Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.conic.verdict import Answer, Estimate, Referee, certify
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 
 
 def solve(

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 from numpy.polynomial import polynomial as power
 
-from pysosdt.conic.memory import require
+from pysosdt.memory import require
 from pysosdt.polynomials.precision import EPS
 
 # With 4 cells for each harmonic, k * omega moves by at most pi/4 from the centre of a cell,

@@ -12,8 +12,8 @@ import scipy.fft
 import scipy.special
 from numpy.polynomial import legendre
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.precision import EPS
 
 Probe = Callable[[np.ndarray], np.ndarray]

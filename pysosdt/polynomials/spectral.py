@@ -8,9 +8,9 @@ import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pysosdt.conic.inputs import as_vector
-from pysosdt.conic.memory import require
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.extrema import extrema
 from pysosdt.polynomials.precision import EPS
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.affine import concatenate
 from pysosdt.polynomials.families import Family
 from pysosdt.polynomials.polynomial import Polynomial, magnitudes

@@ -8,8 +8,8 @@ from uuid import uuid4
 
 import numpy as np
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.affine import Affine, unknowns
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.matrices import matrix

@@ -20,8 +20,8 @@ from pysosdt.conic.cones.matrix import (
     squares,
 )
 from pysosdt.conic.form import Block
-from pysosdt.conic.memory import require_schur
 from pysosdt.conic.threads import over_stack
+from pysosdt.memory import require_schur
 
 
 class Diag(MatrixCone):

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from pysosdt.conic.cones.base import Cone, Scaling, clique_pattern
 from pysosdt.conic.cones.estimates import greatest_magnitude, least_eigenvalue
-from pysosdt.conic.memory import require_schur
 from pysosdt.conic.threads import over_stack
+from pysosdt.memory import require_schur
 
 
 def adjoint(M: np.ndarray) -> np.ndarray:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.memory import require_schur
 from pysosdt.conic.model import Model
 from pysosdt.conic.newton import Factoriser
 from pysosdt.conic.newton.arrow import Arrow, Dense, Effort
 from pysosdt.conic.newton.sparse import Sparse
+from pysosdt.memory import require_schur
 
 _ALWAYS_DENSE = 3e7  # flops, below which no sparse bookkeeping can pay
 # A more accurate factorisation may take this many flops, or this many times those of the usual one.

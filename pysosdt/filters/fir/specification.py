@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
 from pysosdt.filters.band import Band, as_choice, as_number
 from pysosdt.filters.fir.factor import Factoriser
@@ -15,6 +14,7 @@ from pysosdt.filters.fir.linear import Rows, as_constraints, eliminate, inequali
 from pysosdt.filters.fir.refusals import check_combination, check_ends
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.section import Section
+from pysosdt.memory import require
 from pysosdt.transforms.checks import as_count
 
 # The narrowest corridor that a design aims for, in the amplitude or in |H|², relative to the passband.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy.linalg
 
-from pysosdt.conic.memory import require
+from pysosdt.memory import require
 from pysosdt.polynomials.polynomial import Polynomial
 
 _ROUNDS = 30  # of a random search

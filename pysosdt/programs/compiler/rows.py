@@ -7,8 +7,8 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.affine import Affine, as_affine, from_samples
 from pysosdt.polynomials.frames.claims import Claim
 from pysosdt.polynomials.frames.frame import Frame

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.memory import require
 from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.precision import EPS, NOISE
 from pysosdt.transforms.checks import as_numbers, as_real
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pysosdt.conic import Status
-from pysosdt.conic.memory import require
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.programs.interpolation.costs import circle_cost
 from pysosdt.programs.interpolation.data import Data, as_data
