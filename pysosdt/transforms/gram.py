@@ -1,13 +1,14 @@
 """Trigonometric sums of squares in several variables as sparse matrices (Dumitrescu, sections 2 and 3)."""
 
 from dataclasses import dataclass
-from math import isqrt
+from math import isqrt, prod
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 
@@ -54,7 +55,7 @@ class GramForm:
     def rows(self, coefficients: Any) -> np.ndarray:
         """Return the r_k of a centred array of coefficients, of this degree or lower, in row order."""
         degree = self.exponents.max(axis=0)
-        array = centred_array(coefficients, "coefficients", degree)
+        array = _centred_array(coefficients, "coefficients", degree)
         padded = np.pad(array, [(n - side // 2,) * 2 for n, side in zip(degree, array.shape, strict=True)])
         return padded[tuple((self.exponents + degree).T)]
 
@@ -82,8 +83,9 @@ def gram_pair(degree: Any, weight: Any = None) -> GramForm:
     degree, weight, inner = _degrees(degree, weight)
     if np.iscomplexobj(weight):
         raise InputError("weight must have real coefficients in a Gram pair; the trace form takes any")
+    _require_block(_count(inner) // 2 + 1, degree, weight, products=2)
     # Twice the frequencies k - n/2, which are whole in every parity. The first is 0 if all are even.
-    cosines = (2 * _grid(inner) - inner)[np.prod(inner + 1) // 2 :]
+    cosines = (2 * _grid(inner) - inner)[_count(inner) // 2 :]
     sines = cosines[cosines.any(axis=1)]
     # With e(a) = exp(-1j a), 4 cos(a) cos(b) and 4 sin(a) sin(b) are
     # e(a - b) + e(b - a) ± (e(a + b) + e(-a - b)).
@@ -115,11 +117,12 @@ def trace_form(degree: Any, weight: Any = None) -> GramForm:
            [0., 0., 0.]])
     """
     degree, weight, inner = _degrees(degree, weight)
+    _require_block(_count(inner), degree, weight, products=1)
     basis = _grid(inner)
     return GramForm(_half_space(degree), (_block(degree, weight, [(basis - basis[:, None], 1.0)]),))
 
 
-def centred_array(value: Any, name: str, degree: np.ndarray) -> np.ndarray:
+def _centred_array(value: Any, name: str, degree: np.ndarray) -> np.ndarray:
     """Check the coefficients r_k of a real-valued polynomial, stored with r_0 in the middle."""
     array = as_numbers(value, name)
     if array.ndim == 0:
@@ -138,13 +141,25 @@ def _degrees(degree: Any, weight: Any) -> tuple[np.ndarray, np.ndarray, np.ndarr
     degree = np.array([as_count(n, "degree") for n in as_real(degree, "degree").ravel()])
     if not len(degree):
         raise InputError("degree must have an entry for each variable, not none")
-    weight = centred_array(1 if weight is None else weight, "weight", degree)
+    weight = _centred_array(1 if weight is None else weight, "weight", degree)
     return degree, weight, degree - np.array(weight.shape) // 2
+
+
+def _require_block(order: int, degree: np.ndarray, weight: np.ndarray, products: int) -> None:
+    """Refuse a block that would not fit: each entry has exponents, and terms for each one of the weight."""
+    entry = products * (16 * len(degree) + 64 * int(np.count_nonzero(weight)))
+    rows = _count(2 * degree)
+    require(entry * order**2 + 24 * len(degree) * rows, f"degree {degree.tolist()}", "lower the degree")
+
+
+def _count(degree: np.ndarray) -> int:
+    """The number of k from 0 to degree, as an integer that cannot overflow."""
+    return prod(n + 1 for n in degree.tolist())
 
 
 def _grid(degree: np.ndarray) -> np.ndarray:
     """List all k from 0 to degree, with the first entry running fastest."""
-    return np.stack(np.unravel_index(np.arange(np.prod(degree + 1)), degree + 1, order="F"), axis=1)
+    return np.stack(np.unravel_index(np.arange(_count(degree)), degree + 1, order="F"), axis=1)
 
 
 def _half_space(degree: np.ndarray) -> np.ndarray:

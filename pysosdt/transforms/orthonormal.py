@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 
@@ -51,10 +52,16 @@ class OrthonormalBasis:
             raise InputError(
                 f"degree {degree} needs {degree + 1} distinct nodes of positive weight, not {distinct}"
             )
+        size = (2 * len(nodes) + 4 * degree) * (degree + 1) * nodes.itemsize
+        require(size, f"a basis of degree {degree} on {len(nodes)} nodes", "lower the degree")
         self._constant = 1 / np.sqrt(weights.sum())
         # Nodes far from the origin would lose digits in each subtraction.
         self._centre = np.average(nodes, weights=weights)
-        self.matrix, self._centred = _arnoldi(nodes - self._centre, np.sqrt(weights) * self._constant, degree)
+        with np.errstate(all="ignore"):
+            Q, self._centred = _arnoldi(nodes - self._centre, np.sqrt(weights) * self._constant, degree)
+        if not np.allclose(Q.conj().T @ Q, np.eye(degree + 1), rtol=0, atol=1e-8):
+            raise InputError(f"nodes lie too close together or too far apart for degree {degree}")
+        self.matrix = Q
         self.hessenberg = self._centred + self._centre * np.eye(degree + 1, degree)
 
     def __call__(self, points: Any) -> np.ndarray:

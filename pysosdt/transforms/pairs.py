@@ -7,6 +7,7 @@ import numpy as np
 import scipy.fft
 
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 
@@ -43,7 +44,14 @@ class Transform(ABC):
 
 def sample_count(samples: int | None, least: int) -> int:
     """Check the number of samples, which defaults to the least that fixes the coefficients."""
-    return least if samples is None else as_count(samples, "samples", least)
+    count = least if samples is None else as_count(samples, "samples", least)
+    require(32 * count, f"a transform of {count} samples", "lower the degree or the samples")
+    return count
+
+
+def require_square(count: int) -> None:
+    """Refuse a number of samples whose dense matrices, some six of that order, would not fit in memory."""
+    require(48 * count**2, f"a dense transform of {count} samples", "lower the degree or the samples")
 
 
 def _with_rows(value: Any, name: str, rows: int) -> np.ndarray:
@@ -55,6 +63,8 @@ def _with_rows(value: Any, name: str, rows: int) -> np.ndarray:
 
 class DFT(Transform):
     """Sample ``x[0] + 2 real(sum_k x[k] exp(-1j k w))`` at ``w = 2 pi i / samples``.
+
+    Only the real part of ``x[0]`` counts.
 
     Parameters
     ----------
@@ -101,7 +111,7 @@ class DCT(Transform):
         self.nodes = np.linspace(0, np.pi, sample_count(samples, max(self.size, 2)))
 
     def _forward(self, x: np.ndarray) -> np.ndarray:
-        x[1 : len(self.nodes) - 1] /= 2  # DCT-I counts the inner terms twice
+        x[1 : len(self.nodes) - 1] /= 2  # DCT-I counts the inner terms twice; x is a copy
         return scipy.fft.dct(x, 1, len(self.nodes), axis=0)
 
     def _inverse(self, y: np.ndarray) -> np.ndarray:

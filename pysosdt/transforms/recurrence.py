@@ -8,10 +8,10 @@ import scipy.linalg
 
 from pysosdt.errors import InputError
 from pysosdt.transforms.checks import as_count, as_real
-from pysosdt.transforms.pairs import Transform, sample_count
+from pysosdt.transforms.pairs import Transform, require_square, sample_count
 
 # k -> (alpha, beta, gamma), scaled as in numpy.polynomial
-_FAMILIES: dict[str, Callable[[np.ndarray], tuple[Any, Any, Any]]] = {
+FAMILIES: dict[str, Callable[[np.ndarray], tuple[Any, Any, Any]]] = {
     "chebyshev": lambda k: (np.where(k == 0, 1, 2), 0, 1),
     "legendre": lambda k: ((2 * k + 1) / (k + 1), 0, k / (k + 1)),
     "laguerre": lambda k: (-1 / (k + 1), -(2 * k + 1) / (k + 1), k / (k + 1)),
@@ -50,7 +50,9 @@ class DPT(Transform):
 
     def __init__(self, degree: int, family: Any, samples: int | None = None) -> None:
         self.size = as_count(degree, "degree") + 1
-        alpha, beta, gamma = _recurrence(family, sample_count(samples, self.size))
+        count = sample_count(samples, self.size)
+        require_square(count)
+        alpha, beta, gamma = _recurrence(family, count)
         coupling = np.sqrt(gamma[1:] / (alpha[:-1] * alpha[1:]))
         with np.errstate(all="ignore"):
             self.nodes, vectors = _eigenvectors(beta / alpha, coupling)
@@ -60,7 +62,7 @@ class DPT(Transform):
             self._values = (scales * vectors[: self.size] / vectors[0]).T
             self._coefficients = vectors[: self.size] * vectors[0] / scales
         if not (np.isfinite(self._values).all() and self.weights.min() >= np.finfo(float).tiny):
-            raise InputError(f"family overflows floating point at {len(alpha)} samples; lower the degree")
+            raise InputError(f"family overflows floating point at {count} samples; lower the degree")
 
     def _forward(self, x: np.ndarray) -> np.ndarray:
         return np.tensordot(self._values, x, 1)
@@ -70,12 +72,13 @@ class DPT(Transform):
 
 
 def _recurrence(family: Any, count: int) -> list[np.ndarray]:
-    if isinstance(family, str) and family.lower() in _FAMILIES:
-        family = _FAMILIES[family.lower()](np.arange(count))
-    if isinstance(family, str) or not np.iterable(family) or len(list(family)) != 3:
-        raise InputError(f"family must be one of {', '.join(_FAMILIES)}, or (alpha, beta, gamma)")
+    if isinstance(family, str) and family.lower() in FAMILIES:
+        family = FAMILIES[family.lower()](np.arange(count))
+    parts = list(family) if np.iterable(family) and not isinstance(family, str) else []
+    if len(parts) != 3:
+        raise InputError(f"family must be one of {', '.join(FAMILIES)}, or (alpha, beta, gamma)")
     terms = []
-    for name, given in zip(("alpha", "beta", "gamma"), family, strict=True):
+    for name, given in zip(("alpha", "beta", "gamma"), parts, strict=True):
         term = as_real(given, name).ravel()
         if len(term) != 1 and len(term) < count:
             raise InputError(f"{name} must have an entry for each of {count} samples, not {len(term)}")

@@ -9,7 +9,7 @@ import numpy as np
 from pysosdt.errors import InputError
 from pysosdt.transforms.checks import as_count, as_interval, as_numbers
 from pysosdt.transforms.orthonormal import OrthonormalBasis
-from pysosdt.transforms.pairs import DCT, DFT
+from pysosdt.transforms.pairs import DCT, DFT, require_square
 from pysosdt.transforms.recurrence import DPT
 
 
@@ -37,7 +37,7 @@ class Representation:
 
     def coefficients(self, X: Sequence[Any]) -> np.ndarray:
         """Return x for one matrix X[k] in each block."""
-        matrices = [as_numbers(matrix, "X") for matrix in X]
+        matrices = [as_numbers(matrix, "X") for matrix in X] if np.iterable(X) else []
         shapes = [(C.shape[1],) * 2 for C in self.C]
         if [matrix.shape for matrix in matrices] != shapes:
             raise InputError(f"X must be a list of matrices with shapes {shapes}")
@@ -68,6 +68,7 @@ def nonnegative_trigonometric(
     """
     start, stop = as_interval(start, stop)
     transform = DFT(degree, samples)
+    require_square(len(transform.nodes))
     w, half = transform.nodes, (stop - start) / 2
     W = np.exp(-1j * np.outer(w, np.arange(transform.size)))
     terms = [(np.ones_like(w), W)]
@@ -100,9 +101,10 @@ def nonnegative_cosine(
     if start < 0 or stop > np.pi:
         raise InputError(f"start and stop must lie in [0, pi], not [{start:g}, {stop:g}]")
     transform = DCT(degree, samples)
+    require_square(len(transform.nodes))
     w, degree = transform.nodes, transform.size - 1
     if (start, stop) == (0, np.pi):
-        k = np.arange(degree // 2 + 1) + degree % 2 / 2
+        k = np.arange(degree // 2 + 1) + (0.5 if degree % 2 else 0)  # an odd degree takes half frequencies
         terms = [(np.ones_like(w), np.cos(np.outer(w, k))), (np.ones_like(w), np.sin(np.outer(w, k[k > 0])))]
     else:
         V = np.cos(np.outer(w, np.arange(degree // 2 + 1)))

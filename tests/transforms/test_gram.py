@@ -94,6 +94,8 @@ def test_rows_pad_a_lower_degree():
     ("call", "words"),
     [
         (lambda: gram_pair(()), "degree"),
+        (lambda: gram_pair((3000, 3000)), "GB of memory"),
+        (lambda: trace_form((2,) * 50), "GB of memory"),
         (lambda: gram_pair((2, -1)), "degree"),
         (lambda: gram_pair(2, [1, 1]), "odd length"),
         (lambda: gram_pair((2, 2), [1, 1, 1]), "2 axes"),

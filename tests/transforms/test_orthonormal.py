@@ -29,6 +29,9 @@ def test_arc_with_uneven_weights():
         (([0, 1, 1], 2), "3 distinct nodes"),
         (([0, 1, 2], 2, [1, 1, 0]), "positive weight"),
         (([0, 1], 1, [1, -1]), "nonnegative"),
+        (([0, 1e-20, 1], 2), "too close together"),
+        (([1e200, 2e200, 3e200], 2), "too far apart"),
+        ((np.arange(10**6), 10**6 - 1), "GB of memory"),
         (([0, 1], 1, [1]), "one for each node"),
     ],
 )

@@ -86,9 +86,7 @@ def test_real_on_an_unbounded_interval(degree, kind, start, stop):
 
 @pytest.mark.parametrize("degree", [7, 60, 61, 100])
 def test_laguerre_series_on_the_half_line(degree):
-    x = random_coefficients(degree)
-    x[-1] = (-1) ** degree * 3
-    # Far out the series swings by exp(t / 2), so f - t is tested in the Laguerre functions' own scale.
+    # Far out the series swings by exp(t / 2), so it is tested in the Laguerre functions' own scale.
     form = nonnegative_real(degree, "laguerre", 0)
     for C in form.C:
         np.testing.assert_allclose(C.T @ C, np.eye(C.shape[1]), atol=1e-13)
@@ -107,6 +105,10 @@ def test_odd_degree_on_the_line():
     ("call", "words"),
     [
         (lambda: nonnegative_cosine(3, 1, 1), "less than stop"),
+        (lambda: nonnegative_cosine(3, [[1], [1, 2]], 2), "real number"),
+        (lambda: nonnegative_cosine(10**6), "GB of memory"),
+        (lambda: nonnegative_trigonometric(10**6), "GB of memory"),
+        (lambda: nonnegative_cosine(3).coefficients(3), "shapes"),
         (lambda: nonnegative_cosine(3, 1, 4), r"\[0, pi\]"),
         (lambda: nonnegative_trigonometric(3, np.nan, 1), "less than stop"),
         (lambda: nonnegative_real(3, "hermite", "a"), "real number"),
