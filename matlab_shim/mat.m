@@ -7,6 +7,9 @@ function X = mat(x, n)
 if nargin < 2
     n = floor(sqrt(numel(x)));
 end
+if ~isscalar(n) || n < 0
+    error('pysosdt:input', 'mat: n must be one whole number >= 0');
+end
 if n * n ~= numel(x)
     error('pysosdt:input', 'mat: x has %d entries, which do not fill a %d by %d matrix', numel(x), n, n);
 end

@@ -3,7 +3,7 @@ function varargout = indeterminates(count)
 %   [X1, ..., XN] = PYSOSDT.INDETERMINATES(N) gives N real variables. They combine
 %   with each other and with numbers by + - * / ^. COS and SIN of a linear
 %   combination give trigonometric polynomials, in radians. Comparing polynomials
-%   by >= or <= gives a region, and regions combine by & | ~.
+%   by >=, <= or == gives a region, as does ABS(P) <= Q. Regions combine by & | ~.
 %
 %   Example:
 %       [x, y] = pysosdt.indeterminates(2);

@@ -6,15 +6,18 @@ function [x, y, info] = sedumi(varargin)
 %   See also SEDUMI, PYSOSDT.SHUTDOWN.
 
 % K follows c, or takes its place; pars follows K.
-at = 4 - (nargin >= 3 && isstruct(varargin{3}));
-if nargin < 2 || nargin > at + 1
+place_of_K = 4;
+if nargin >= 3 && isstruct(varargin{3})
+    place_of_K = 3;
+end
+if nargin < 2 || nargin > place_of_K + 1
     error('pysosdt:input', 'sedumi: call it as sedumi(A, b, c, K, pars), with at least A and one of b and c');
 end
-if nargin >= at
-    varargin{at} = pysosdt.internal.cone_fields(varargin{at});
+if nargin >= place_of_K
+    varargin{place_of_K} = pysosdt.internal.cone_fields(varargin{place_of_K});
 end
 fid = 1;
-if nargin > at
+if nargin > place_of_K
     [varargin{end}, fid] = read_pars(varargin{end});
 end
 [x, y, info] = pysosdt.internal.call('sedumi', fid, varargin{:});
@@ -43,8 +46,8 @@ end
 function fid = log_file(fid)
 if isempty(fid)
     fid = 0;
-elseif (isnumeric(fid) || islogical(fid)) && isscalar(fid) && is_writable(double(fid))
-    fid = double(fid);
+elseif (isnumeric(fid) || islogical(fid)) && isscalar(fid) && is_writable(full(double(fid)))
+    fid = full(double(fid));
 else
     error('pysosdt:input', 'sedumi: pars.fid must be 0, 1, 2 or a file that is open for writing');
 end

@@ -9,8 +9,8 @@ from .companions import sedumi_version as sedumi_version
 from .companions import vec as vec
 from .dimacs import dimacserrors as dimacserrors
 from .octave import octave_session as octave_session
-from .octave import run_script as run_script
 from .random_problems import feascpx as feascpx
 from .random_problems import feasreal as feasreal
+from .scripts import run_script as run_script
 from .shim import install_shim as install_shim
 from .shim import shim_path as shim_path

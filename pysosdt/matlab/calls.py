@@ -11,8 +11,9 @@ from pysosdt import conic
 from pysosdt.errors import InputError
 from pysosdt.matlab.data import read_problem
 from pysosdt.matlab.dimacs import dimacs_errors
-from pysosdt.matlab.info import Struct, sedumi_info
+from pysosdt.matlab.info import sedumi_info
 from pysosdt.matlab.pars import Pars
+from pysosdt.matlab.struct import Struct
 
 
 def sedumi(
@@ -71,7 +72,7 @@ def sedumi(
     if _is_struct(c):
         if K is not None and pars is not None:
             raise InputError("c must hold numbers, not a struct")
-        c, K, pars = None, c, pars if K is None else K
+        c, K, pars = None, c, (pars if K is None else K)  # (A, v, K, pars): each moves up one place
     options = Pars.parse(pars)
     problem = read_problem(A, b, c, K)
     solution = conic.solve(

@@ -12,7 +12,9 @@ from pysosdt.conic.layout import Layout
 from pysosdt.conic.spectrum import eigenvalues
 from pysosdt.errors import InputError
 from pysosdt.files.sdpa import read_sdpa
-from pysosdt.matlab.info import Struct
+from pysosdt.matlab.struct import Struct
+from pysosdt.memory import require
+from pysosdt.transforms.checks import as_count
 
 
 def sedumi_version() -> str:
@@ -54,6 +56,7 @@ def eyeK(K: Any) -> np.ndarray:
     array([0., 1., 1., 0., 0., 1.])
     """
     layout = Layout.parse(K)
+    require(16 * layout.size, f"a vector of {layout.size} entries", "check the sizes in K")
     return np.concatenate(
         [
             np.zeros(layout.f),
@@ -77,7 +80,9 @@ def cellK(x: Any, K: Any) -> Struct:
            [1., 2.]])]
     """
     given = struct_fields(K, "K")
-    names = [name for name in "flqrs" if given.get(name) is not None and np.size(given[name])]
+    names = [
+        name for name in "flqrs" if given.get(name) is not None and as_array(given[name], f"K.{name}").size
+    ]
     layout = Layout.parse({name: given[name] for name in names})
     vector = _leading(x, layout.size)
     parts = Struct()
@@ -111,8 +116,8 @@ def mat(x: Any, n: int | None = None) -> np.ndarray:
            [2, 4]])
     """
     entries = vec(x)
-    side = math.isqrt(len(entries)) if n is None else int(n)
-    if side < 0 or side * side != len(entries):
+    side = math.isqrt(len(entries)) if n is None else as_count(n, "n")
+    if side * side != len(entries):
         shape = "a square" if n is None else f"a {n} by {n}"
         raise InputError(f"x has {len(entries)} entries, which do not fill {shape} matrix")
     return entries.reshape(side, side, order="F")
@@ -127,7 +132,10 @@ def vec(X: Any) -> np.ndarray:
     >>> vec([[1, 3], [2, 4]])
     array([1, 2, 3, 4])
     """
-    return np.asarray(X.toarray() if sp.issparse(X) else X).flatten("F")
+    try:
+        return np.asarray(X.toarray() if sp.issparse(X) else X).flatten("F")
+    except ValueError:
+        raise InputError("X must be a rectangular array") from None
 
 
 def blk2vec(X: Any, sizes: Any) -> np.ndarray:
@@ -140,6 +148,8 @@ def blk2vec(X: Any, sizes: Any) -> np.ndarray:
     array([1., 2., 3., 4., 5.])
     """
     matrix = sp.csr_array(X) if sp.issparse(X) else np.atleast_2d(as_array(X, "X"))
+    if matrix.ndim != 2:
+        raise InputError(f"X must be a matrix, not an array of {matrix.ndim} dimensions")
     orders = as_vector(sizes, "sizes").real
     if (orders < 0).any() or (orders % 1).any() or orders.sum() > min(matrix.shape):
         raise InputError(f"sizes must be whole numbers >= 0 that add up to at most {min(matrix.shape)}")

@@ -1,27 +1,17 @@
 """SeDuMi's `info`, from a Solution."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from pysosdt.conic.solution import Progress, Solution, Status
+from pysosdt.matlab.struct import Struct
 
-
-class Struct(dict[str, Any]):
-    """A dict whose keys also read as attributes."""
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(f"no field {name!r}; the fields are {', '.join(self)}") from None
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        self[name] = value
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self]
+# For feasratio. The iterates are (x, y) / tau, and kappa measures infeasibility.
+_ROUNDING = 1e-9  # past this error, tau follows the rounding errors and says nothing of the problem
+_SOLVED = 1e-6  # an error that counts as an optimum
+_VANISHED = 1e-6  # a tau at which the iterates count as growing without bound
+_CLEAR_TREND = 0.75
 
 
 def sedumi_info(solution: Solution, eps: float = 1e-8, bigeps: float = 1e-3) -> Struct:
@@ -55,13 +45,12 @@ def sedumi_info(solution: Solution, eps: float = 1e-8, bigeps: float = 1e-3) -> 
 def _feasratio(solution: Solution) -> float:
     """Return 1 at an optimum, unless it is one that x or y approach only by growing without bound."""
     errors = [max(step.primal_residual, step.dual_residual, step.gap) for step in solution.history]
-    # Past this accuracy tau follows the rounding errors, and says nothing of the problem.
-    last = next((k for k, error in enumerate(errors) if error <= 1e-9), len(errors))
+    last = next((k for k, error in enumerate(errors) if error <= _ROUNDING), len(errors))
     history = solution.history[: last + 1]
-    if solution.error <= 1e-6 and all(step.tau > 1e-6 for step in history[-1:]):
+    if solution.error <= _SOLVED and (not history or history[-1].tau > _VANISHED):
         return 1.0
     trend = _trend(history)
-    return 1.0 if solution.status == Status.optimal and trend > 0.75 else trend
+    return 1.0 if solution.status == Status.optimal and trend > _CLEAR_TREND else trend
 
 
 def _trend(history: list[Progress]) -> float:
@@ -69,7 +58,7 @@ def _trend(history: list[Progress]) -> float:
 
     The window reaches back until tau kappa was 100 times larger, past the short steps of a stall.
     """
-    logs = [(math.log(step.tau), math.log(step.kappa)) for step in history if step.tau > 0 < step.kappa]
+    logs = [(math.log(step.tau), math.log(step.kappa)) for step in history if min(step.tau, step.kappa) > 0]
     if not logs:
         return 0.0
     last = logs[-1]

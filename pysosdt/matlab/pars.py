@@ -1,5 +1,6 @@
 """SeDuMi's `pars`: the fields that mean something to our engine."""
 
+import contextlib
 import io
 import math
 import sys
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TextIO
 
 import numpy as np
+import scipy.sparse as sp
 
 from pysosdt.conic.inputs import struct_fields
 from pysosdt.errors import InputError
@@ -27,11 +29,14 @@ class Pars:
     def parse(cls, pars: Any) -> "Pars":
         """Check a dict or a struct. Unknown fields are ignored, and an empty one takes its default."""
         given = {} if _is_empty(pars) else struct_fields(pars, "pars")
+        maxiter = min(
+            max(_number(given.get("maxiter"), "maxiter", 150), 1), sys.maxsize
+        )  # it may be 0, or Inf
         return cls(
             log=_log(given.get("fid", 1)),
             eps=max(_number(given.get("eps"), "eps", 1e-8), 0.0),
             bigeps=_number(given.get("bigeps"), "bigeps", 1e-3),
-            maxiter=math.ceil(min(max(_number(given.get("maxiter"), "maxiter", 150), 1), sys.maxsize)),
+            maxiter=math.ceil(maxiter),
             errors=bool(_number(given.get("errors"), "errors", 0)),
             structure=bool(_number(given.get("structure"), "structure", 1)),
         )
@@ -46,10 +51,12 @@ def _is_empty(value: Any) -> bool:
 def _number(value: Any, field: str, default: float) -> float:
     if _is_empty(value):
         return default
-    array = np.asarray(value)
-    if array.size != 1 or array.dtype.kind not in "biuf" or np.isnan(array).any():
-        raise InputError(f"pars.{field} must be one real number")
-    return float(array.item())
+    with contextlib.suppress(TypeError, ValueError):
+        array = value.toarray() if sp.issparse(value) and value.shape == (1, 1) else np.asarray(value)
+        number = array.astype(float, casting="same_kind").item()
+        if not math.isnan(number):
+            return number
+    raise InputError(f"pars.{field} must be one real number")
 
 
 def _log(fid: Any) -> TextIO | None:
@@ -61,5 +68,6 @@ def _log(fid: Any) -> TextIO | None:
     streams = {0.0: None, 1.0: sys.stdout, 2.0: sys.stderr}
     number = None if isinstance(fid, str) else _number(fid, "fid", 0)
     if number not in streams:
-        raise InputError(f"pars.fid must be 0, 1, 2 or a text stream, not {np.asarray(fid).item()!r}")
+        shown = repr(fid) if number is None else f"{number:g}"
+        raise InputError(f"pars.fid must be 0, 1, 2 or a text stream, not {shown}")
     return streams[number]

@@ -9,7 +9,9 @@ from pysosdt.conic.inputs import as_vector
 from pysosdt.conic.layout import Layout
 from pysosdt.errors import InputError
 from pysosdt.matlab.companions import eigK, eyeK
-from pysosdt.matlab.info import Struct
+from pysosdt.matlab.struct import Struct
+from pysosdt.memory import require
+from pysosdt.transforms.checks import as_count
 
 Data = tuple[sp.csc_array, np.ndarray, np.ndarray, Struct]
 
@@ -50,14 +52,13 @@ def feasreal(
         if cones[name] is None:
             cones[name] = generator.integers(least, 9, size=5)
     K = Layout.parse(cones)
-    count, share = as_vector(m, "m").real, as_vector(density, "density").real
-    if len(count) != 1 or count[0] < 1 or count[0] % 1:
-        raise InputError("m must be one whole number >= 1")
+    equations, share = as_count(m, "m", least=1), as_vector(density, "density").real
     if len(share) != 1 or not 0 <= share[0] <= 1:
         raise InputError("density must be one number from 0 to 1")
     if not K.size:
         raise InputError("nl, q, r and s must describe at least one variable")
-    equations = int(count[0])
+    entries = K.size + equations * (1 + share[0] * K.size)  # of c, b and At, each with indices and copies
+    require(128 * entries, "this random problem", "use smaller sizes or a lower density")
     print(f"Random problem with {equations} equations, density {share[0]:g} and {K}")
 
     # One more entry in each column, so that no equation is empty.

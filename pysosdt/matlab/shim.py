@@ -8,14 +8,14 @@ from pathlib import Path
 
 from pysosdt.errors import InputError
 
-PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[1]
 _RECORD = Path("+pysosdt", "interpreter.txt")
 
 
 def shim_folder() -> Path:
     """Return the shim that belongs to this code: inside the package in a wheel, beside it in a checkout."""
-    inside = PACKAGE / "matlab_shim"
-    return inside if inside.is_dir() else PACKAGE.parent / "matlab_shim"
+    inside = _PACKAGE / "matlab_shim"
+    return inside if inside.is_dir() else _PACKAGE.parent / "matlab_shim"
 
 
 def shim_path() -> Path:
@@ -56,7 +56,9 @@ def install_shim(folder: str | os.PathLike[str]) -> Path:
     ...     (install_shim(folder) / "sedumi.m").is_file()
     True
     """
-    source, target = shim_folder(), Path(folder).expanduser().resolve()
+    from pysosdt.files.names import as_path  # which brings NumPy, and `shim_path` must answer at once
+
+    source, target = shim_folder(), as_path(folder, "folder").expanduser().resolve()
     if target.is_relative_to(source):
         raise InputError(f"{folder} is part of the installed shim; choose another folder")
     if os.pathsep in str(target):
@@ -78,7 +80,7 @@ def install_shim(folder: str | os.PathLike[str]) -> Path:
 
 def _remember_interpreter(folder: Path) -> None:
     """Write two lines: this interpreter, and the folder from which it imports pysosdt."""
-    record, text = folder / _RECORD, os.fsencode(f"{sys.executable}\n{PACKAGE.parent}\n")
+    record, text = folder / _RECORD, os.fsencode(f"{sys.executable}\n{_PACKAGE.parent}\n")
     if not record.exists() or record.read_bytes() != text:
         draft = record.with_suffix(f".{os.getpid()}")  # a session may be reading the record
         draft.write_bytes(text)

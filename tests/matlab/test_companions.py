@@ -90,12 +90,32 @@ def test_random_problems_follow_octaves_seed(octave):
         ("blk2vec(eye(2), [2 1])", "add up to at most 2"),
         ("eigK(1, struct('l', 2))", "x has only 1"),
         ("fromsdpa('no such file')", "cannot open no such file"),
-        ("feasreal(0)", "m must be one whole number"),
+        ("feasreal(0)", "m must be a whole number >= 1"),
+        ("mat(1:4, -2)", "n must be one whole number"),
+        ("eyeK(struct('s', 1e6))", "GB of memory"),
     ],
 )
 def test_bad_input_in_octave(octave, code, words):
     identifier, message = error_of(octave, code)
     assert identifier == "pysosdt:input" and words in message
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: matlab.mat([1, 2, 3, 4], 2.5), "n must be a whole number"),
+        (lambda: matlab.vec([[1, 2], [3]]), "rectangular"),
+        (lambda: matlab.cellK([1, 2, 3], {"q": [[3], [1, 2]]}), "K.q must be a rectangular"),
+        (lambda: matlab.blk2vec(np.ones((2, 2, 2)), [1]), "X must be a matrix"),
+        (lambda: matlab.feasreal(1e12), "GB of memory"),
+        (lambda: matlab.feasreal(3, 2, [], [], [10**7]), "GB of memory"),
+        (lambda: matlab.install_shim(3), "folder must be a file name"),
+        (lambda: matlab.run_script(3), "path must be a file name"),
+    ],
+)
+def test_bad_input_in_python(call, words):
+    with pytest.raises(ps.InputError, match=words):
+        call()
 
 
 def test_vec_is_supplied_only_where_there_is_none(run_octave, tmp_path):

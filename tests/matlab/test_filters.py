@@ -32,6 +32,12 @@ def test_a_lowpass_goes_straight_into_freqz(octave):
             [ps.Band(-0.1, 0.4, gain=1j), ps.Band(-1, -0.4, gain=0), ps.Band(0.7, 1, gain=0)],
             {"delay": 6},
         ),
+        (
+            "[pysosdt.band(0, sparse(0.2), sparse([1 2])), setfield(pysosdt.band(0.5, 1, 'gain', sparse(0), "
+            "'upper', 1), 'weight', [])], 'norm', 'Energy', 'fs', sparse(2)",
+            [ps.Band(0, 0.2, gain=(1, 2)), ps.Band(0.5, 1, gain=0, upper=1)],
+            {"norm": "energy"},
+        ),
     ],
 )
 def test_the_arguments_mean_what_they_do_in_python(octave, arguments, bands, options):
@@ -149,6 +155,8 @@ def test_limits_that_cannot_be_met(octave):
         ("band(0.5, 0.2, 'gain', 1)", "runs from 0.5 to 0.2"),
         ("band(0, 1)", "asks for nothing"),
         ("band([], 1, 0)", "start"),
+        ("band(0, 1, 'gain', {1, [1 2]})", "gain"),
+        (f"design_fir(11, {LOWPASS}, 'constraints', struct('A', []))", "the fields A, lb and ub"),
         ("band(0, 1, 'gian', 1)", "the names are gain, weight, lower, upper"),
         ("zone(1, 'gain', 0)", "a zone needs a region"),
         ("circular_region(3)", "radius must be above 0 and at most 1"),

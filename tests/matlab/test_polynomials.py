@@ -25,6 +25,9 @@ VARIABLES = "[x, y] = pysosdt.indeterminates(2); t = pysosdt.indeterminates(1);"
         ("'trigonometric', [0 -1i 0; -1 0 -1; 0 1i 0]", -4, [[-np.pi / 2, 0]]),  # 2 sin(w1) - 2 cos(w2)
         ("x^2 + y.^2 + 3, 'on', x >= 2", 7, [[2, 0]]),
         ("(x - 1)^2 / 2 - -y, 'on', ~(y <= 1) & 4 >= x^2 + y^2 | y >= 3, 'degree', 2", 1, [[1, 1]]),
+        ("+x + y, 'on', x^2 + y^2 == 2", -2, [[-1, -1]]),
+        ("t, 'on', abs(t - 3) <= 1", 2, [[2]]),
+        ("sparse(2) * t, 'on', sparse([1 2])", 2, [[1]]),
         ("-cos(x - 1) - 2 * sin(x + y + 0.5)", -3, [[1, np.pi / 2 - 1.5]]),
         ("cos(t), 'on', sin(t) >= 0.5", -(0.75**0.5), [[5 * np.pi / 6]]),
     ],
@@ -60,19 +63,22 @@ def circle_values(x, w):
 
 
 @pytest.mark.parametrize(
-    "options", ["", ", 'cost', [2 0.5i]", ", 'cost', 2 + cos(t)", ", 'cost', cos(t) <= 0.9"]
+    ("options", "weight"),
+    [
+        ("", lambda w: 1),
+        (", 'cost', [2 0.5i]", lambda w: 2 + np.sin(w)),
+        (", 'cost', 2 + cos(t)", lambda w: 2 + np.cos(w)),
+        (", 'cost', cos(t) <= 0.9", lambda w: 2 * np.pi * (np.cos(w) <= 0.9)),
+    ],
 )
-def test_interpolation_on_the_circle(octave, options):
+def test_interpolation_on_the_circle(octave, options, weight):
     code = f"{VARIABLES} [r, info] = pysosdt.interpolate_nonnegative(5, [0.5; 2], [1 3] {options})"
     r, info = outputs(octave, code, "r info")
     assert r.shape == (1, 6) and info["status"] == "optimal"
     np.testing.assert_allclose(flat(circle_values(r[None], [0.5, 2])), [1, 3], atol=1e-6)
     w = np.linspace(-np.pi, np.pi, 40001)[:-1]
     p = flat(circle_values(r[None], w)).real
-    weight = {"": 1, "]": 2 + np.sin(w), ")": 2 + np.cos(w), "9": 2 * np.pi * (np.cos(w) <= 0.9)}[
-        options[-1:]
-    ]
-    assert p.min() > -1e-7 and np.mean(weight * p) == pytest.approx(info["objective"], rel=1e-3)
+    assert p.min() > -1e-7 and np.mean(weight(w) * p) == pytest.approx(info["objective"], rel=1e-3)
 
 
 @pytest.mark.parametrize("count", [1, 2])
@@ -114,6 +120,7 @@ def test_interpolation_on_an_axis_gives_powers(octave, axis, unit):
         ("minimum(x + cos(x))", "cannot be combined"),
         ("indeterminates(0)", "count must be a whole number >= 1"),
         ("interpolate_nonnegative(3, [0 1], [1 -1])", "values(2) is not"),
+        ("interpolate_nonnegative(3, 0, {1, [1 2]})", "values must be a rectangular array"),
         ("interpolate_nonnegative(3, [0 1], [1 2 3])", "for each of 2 angles"),
     ],
 )

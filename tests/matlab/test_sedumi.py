@@ -136,6 +136,7 @@ def test_the_arguments_are_left_alone():
         ((*LP, "quiet"), "pars must be a dict or a struct"),
         ((*LP, {"fid": 7}), "pars.fid must be 0, 1, 2"),
         ((*LP, {"fid": io.BytesIO()}), "pars.fid must be a text stream"),
+        ((*LP, {"maxiter": [[1], [1, 2]]}), "pars.maxiter must be one real number"),
         ((*LP, {"eps": "small"}), "pars.eps must be one real number"),
     ],
 )

@@ -64,6 +64,7 @@ def test_the_log_goes_where_fid_says(octave, tmp_path):
         "[1; 1], eye(1), single([1; 2]), struct('l', 2, 'diag', {{}}, 'q', zeros(0, 3), 'r', sparse(1, 1))",
         "eye(2), [1 0], [1 2], struct('l', 2), []",
         "eye(2)(:, [2 1]), [0 1], [1 2], struct('l', 2), struct()",
+        "[1 1], 1, [1 2], struct('l', sparse(2), 'q', ''), struct('fid', sparse(0), 'eps', sparse(1e-9))",
         "spalloc(1, 2, 9) + sparse([1 1]), complex(1, 0), [1 2]",
         "[1 1], 1, [1 2], struct('l', 2, 'f', [], 'h', @sin, 'map', containers.Map()), struct('cg', @cos)",
     ],

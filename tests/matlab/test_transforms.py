@@ -68,6 +68,7 @@ def test_spectral_factor_keeps_the_shape(octave):
         ("nonnegative('cosine')", "degree is missing"),
         ("nonnegative('sine', 2)", "basis must be one of trigonometric, cosine, chebyshev"),
         ("nonnegative('cosine', 2, [2 1])", "start must be less than stop"),
+        ("nonnegative('cosine', 2, {0, [1 2]})", "interval must be [start, stop]"),
         ("nonnegative('cosine', 2, 1)", "interval must be [start, stop]"),
         ("nonnegative('cosine', 2, 'points', 9)", "'points' is not the name of an option"),
         ("forward_transform('cosine', [])", "coefficients is empty"),

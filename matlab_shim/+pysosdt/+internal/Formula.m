@@ -45,9 +45,12 @@ classdef Formula
         function f = le(a, b), f = pysosdt.internal.Formula('<=', a, b); end
         function f = gt(a, b), f = pysosdt.internal.Formula('>', a, b); end
         function f = lt(a, b), f = pysosdt.internal.Formula('>', b, a); end
+        function f = eq(a, b), f = pysosdt.internal.Formula('==', a, b); end
         function f = and(a, b), f = pysosdt.internal.Formula('&', a, b); end
         function f = or(a, b), f = pysosdt.internal.Formula('|', a, b); end
         function f = uminus(a), f = pysosdt.internal.Formula('*', -1, a); end
+        function f = uplus(a), f = a; end
+        function f = abs(a), f = pysosdt.internal.Formula('abs', a); end
         function f = cos(a), f = pysosdt.internal.Formula('cos', a); end
         function f = sin(a), f = pysosdt.internal.Formula('sin', a); end
         function f = not(a), f = pysosdt.internal.Formula('~', a); end

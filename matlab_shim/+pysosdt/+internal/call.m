@@ -59,16 +59,13 @@ end
 pysosdt.internal.touch([stem, 'go']);
 
 start = tic;
-shown = 0;
+shown = 0;  % bytes of the log
 next_ping = 0.1;
-missed = 0;
+missed = 0;  % looks in a row at which the ping was still there
 question = 1;
 while ~is_file([stem, 'done'])
     if ~isempty(handles) && is_file(sprintf('%sask%d', stem, question))
-        asked = load([stem, 'question'], '-mat');
-        values = pysosdt.internal.sample(handles{asked.number}, asked.points);
-        write_struct([stem, 'answer'], struct('values', values));
-        pysosdt.internal.touch(sprintf('%stold%d', stem, question));
+        answer(stem, question, handles);
         question = question + 1;
         start = tic;
         next_ping = 0.1;
@@ -79,11 +76,9 @@ while ~is_file([stem, 'done'])
         shown = show_log(stem, shown, fid);
     end
     if waited > next_ping
-        % The supervisor deletes each ping within 0.1 s, and the whole folder when the worker ends.
         next_ping = waited + 0.1;
-        ping = [fileparts(stem), filesep, 'ping'];
-        missed = (missed + 1) * is_file(ping);
-        if missed > 40 || (~missed && ~pysosdt.internal.touch(ping))
+        [alive, missed] = ping(fileparts(stem), missed);
+        if ~alive
             return
         end
     end
@@ -91,6 +86,26 @@ while ~is_file([stem, 'done'])
 end
 show_log(stem, shown, fid);
 reply = load([stem, 'reply'], '-mat');
+end
+
+function answer(stem, question, handles)
+% Evaluate a function handle at the points that the worker asks for.
+asked = load([stem, 'question'], '-mat');
+values = pysosdt.internal.sample(handles{asked.number}, asked.points);
+write_struct([stem, 'answer'], struct('values', values));
+pysosdt.internal.touch(sprintf('%stold%d', stem, question));
+end
+
+function [alive, missed] = ping(folder, missed)
+% The supervisor deletes each ping within 0.1 s, and the whole folder when the worker ends.
+file = [folder, filesep, 'ping'];
+if is_file(file)
+    missed = missed + 1;
+    alive = missed <= 40;  % 4 s, which allows for a busy machine
+else
+    missed = 0;
+    alive = pysosdt.internal.touch(file);
+end
 end
 
 function reply = ask_new_process(request, fid)

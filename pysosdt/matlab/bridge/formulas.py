@@ -22,6 +22,8 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     ">=": operator.ge,
     "<=": operator.le,
     ">": operator.gt,
+    "==": operator.eq,
+    "abs": operator.abs,
     "&": operator.and_,
     "|": operator.or_,
     "~": operator.invert,
@@ -56,7 +58,7 @@ def _apply(name: str, operands: list[Any]) -> Any:
     except TypeError:
         kinds = " and ".join(type(operand).__name__ for operand in operands)
         raise InputError(
-            f"{name} does not apply to {kinds}; polynomials take + - * / ^ >= <=, and regions & | ~"
+            f"{name} does not apply to {kinds}; polynomials take + - * / ^ >= <= ==, and regions & | ~"
         ) from None
 
 

@@ -79,12 +79,7 @@ class Mailbox:
             reply = self._file(number, "reply")
             try:
                 outputs = self._run(number)
-                notes = [
-                    _in_host_terms(str(note.message))
-                    for note in caught
-                    if issubclass(note.category, UserWarning)
-                ]
-                write_variables(reply, outputs=outputs, **({"warnings": notes} if notes else {}))
+                write_variables(reply, outputs=outputs, **_warnings(caught))
             except Exception as error:
                 write_variables(reply, failure=_describe(error))
             log.flush()
@@ -126,6 +121,7 @@ class Mailbox:
 
     def _clear(self, number: str) -> None:
         with contextlib.suppress(PermissionError):  # Windows, while the host has a file open: try again
+            # The `over` marker goes last, since it is what brings us back here.
             for file in sorted(self._folder.glob(f"{number}.*"), key=lambda file: file.suffix == ".over"):
                 file.unlink(missing_ok=True)
             self._taken.discard(number)
@@ -150,8 +146,18 @@ class Mailbox:
 
 
 def _pause(since: float) -> None:
+    """Sleep a twentieth of the time already waited, so that polling adds little to any wait."""
     waited = time.monotonic() - since
-    time.sleep(min(max(waited / 20, 0.0005), 0.004 if waited < 60 else 0.02))
+    longest = 0.004 if waited < 60 else 0.02  # a script that has just called will soon call again
+    time.sleep(min(max(waited / 20, 0.0005), longest))
+
+
+def _warnings(caught: list[warnings.WarningMessage]) -> dict[str, list[str]]:
+    """Return the reply's variable for the warnings that are meant for the user, if there are any."""
+    messages = [
+        _in_host_terms(str(note.message)) for note in caught if issubclass(note.category, UserWarning)
+    ]
+    return {"warnings": messages} if messages else {}
 
 
 def _describe(error: Exception) -> tuple[str, str]:

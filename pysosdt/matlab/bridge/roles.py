@@ -53,19 +53,23 @@ def supervise(folder: Path, host: int) -> None:
         host_is_running = watch(host)
         solver = cleanup.enter_context(spawn("serve", folder, os.getpid()))
         cleanup.callback(solver.kill)
-        dropped: dict[str, float] = {}  # when the host was first seen to have left each running request
+        cancelled_at: dict[str, float] = {}
         while solver.poll() is None and host_is_running():
             names = {path.name for path in folder.iterdir()}
             now = time.monotonic()
-            left = [name.removesuffix("over") for name in names if name.endswith(".over")]
-            running = [stem for stem in left if f"{stem}log" in names and f"{stem}done" not in names]
-            dropped = {stem: dropped.get(stem, now) for stem in running}
-            if "stop" in names or now - min(dropped.values(), default=now) > GRACE:
+            cancelled_at = {number: cancelled_at.get(number, now) for number in _cancelled(names)}
+            if "stop" in names or any(now - then > GRACE for then in cancelled_at.values()):
                 return
             if "ping" in names:
                 with contextlib.suppress(OSError):  # Windows refuses while the host has it open
                     (folder / "ping").unlink()
             time.sleep(TICK)
+
+
+def _cancelled(names: set[str]) -> list[str]:
+    """List the requests that the host has left but the solver still runs, given the mailbox's files."""
+    left = [name.removesuffix(".over") for name in names if name.endswith(".over")]
+    return [number for number in left if f"{number}.log" in names and f"{number}.done" not in names]
 
 
 def serve(folder: Path, supervisor: int) -> None:

@@ -16,6 +16,7 @@ import scipy.io
 import scipy.sparse as sp
 
 _TEXT, _HANDLE, _FORMULA = "pysosdt_utf8", "pysosdt_handle", "pysosdt_formula"
+_SHORT = 2**16
 Ask = Callable[[int, np.ndarray], np.ndarray]
 
 
@@ -70,7 +71,9 @@ def details(result: Any, *left_out: str) -> dict[str, Any]:
 
 def _unpack(value: Any, ask: Ask) -> Any:
     if sp.issparse(value):
-        return value
+        # Whatever is computed from a sparse matrix is sparse in the host, down to a count or a band's edge.
+        is_short_vector = min(value.shape) <= 1 and max(value.shape) <= _SHORT
+        return _unpack(value.toarray(), ask) if is_short_vector else value
     if value.dtype.names == (_TEXT,):
         return value[_TEXT].item().astype(np.uint8).tobytes().decode(errors="surrogateescape")
     if value.dtype.names:

@@ -9,9 +9,10 @@ import numpy as np
 
 import pysosdt as ps
 from pysosdt.errors import InputError
+from pysosdt.matlab.bridge.arguments import is_empty
 from pysosdt.matlab.bridge.formulas import REGIONS, build
 from pysosdt.matlab.bridge.values import Formula, as_list, as_row, details
-from pysosdt.matlab.info import Struct
+from pysosdt.matlab.struct import Struct
 
 
 def _struct_maker(kind: Callable[..., Any]) -> Callable[..., Any]:
@@ -28,7 +29,15 @@ def _struct_maker(kind: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _from_struct(kind: Callable[..., Any], struct: dict[str, Any]) -> Any:
-    return kind(**{name: build(value) if np.size(value) else None for name, value in struct.items()})
+    """An empty field leaves the default in place."""
+    given = {
+        name: build(value) for name, value in struct.items() if value is not None and not is_empty(value)
+    }
+    try:
+        signature(kind).bind(**given)
+    except TypeError as error:
+        raise InputError(f"a {kind.__name__.lower()} is {error}") from None
+    return kind(**given)
 
 
 def _items(value: Any) -> list[Any]:
@@ -44,9 +53,10 @@ def _list_of(kind: Callable[..., Any], value: Any, name: str) -> list[Any]:
 
 
 def _constraint(item: Any) -> Struct:
-    if not isinstance(item, dict) or "A" not in item or not item.keys() <= {"A", "lb", "ub"}:
+    given = {k: v for k, v in item.items() if not is_empty(v)} if isinstance(item, dict) else {}
+    if "A" not in given or not given.keys() <= {"A", "lb", "ub"}:
         raise InputError("constraints must be structs with the fields A, lb and ub, for lb <= A*h(:) <= ub")
-    return Struct({"lb": -np.inf, "ub": np.inf} | {k: v for k, v in item.items() if 0 not in np.shape(v)})
+    return Struct({"lb": -np.inf, "ub": np.inf} | given)
 
 
 def _argument(name: str, value: Any) -> Any:
@@ -54,7 +64,7 @@ def _argument(name: str, value: Any) -> Any:
         return _list_of(ps.Band if name == "bands" else ps.Zone, value, name)
     if name == "constraints":
         return [_constraint(item) for item in _items(value)]
-    return as_list(value)
+    return value.lower() if isinstance(value, str) else as_list(value)
 
 
 def _designer(

@@ -10,11 +10,19 @@ import numpy as np
 import pysosdt as ps
 from pysosdt.errors import InputError
 from pysosdt.matlab.bridge.formulas import build
-from pysosdt.matlab.bridge.handlers.transforms import FAMILIES, as_basis, as_columns
+from pysosdt.matlab.bridge.handlers.transforms import as_basis, as_columns
 from pysosdt.matlab.bridge.values import Formula, as_list, as_row, details
-from pysosdt.polynomials import Box, RealPolynomial, TrigPolynomial, cosine_series, exponential_series
+from pysosdt.polynomials import (
+    Box,
+    PolynomialMatrix,
+    RealPolynomial,
+    TrigPolynomial,
+    cosine_series,
+    exponential_series,
+)
 from pysosdt.polynomials.families import Family
-from pysosdt.transforms.checks import as_count
+from pysosdt.transforms.checks import as_count, as_numbers
+from pysosdt.transforms.recurrence import FAMILIES
 
 
 def _describe(formula: Formula) -> str:
@@ -70,8 +78,8 @@ def _minimum(p: Any, coefficients: Any = None, *, on: Any = None, degree: Any = 
 def _interpolate_nonnegative(
     degree: Any, angles: Any, values: Any, cost: Any = None, *, derivatives: Any = 0, axis: Any = "circle"
 ) -> tuple[Any, ...]:
-    values = np.asarray(values)
-    count = np.size(angles)
+    angles, values = as_numbers(angles, "angles"), as_numbers(values, "values")
+    count = angles.size
     if values.size != count and values.ndim >= 2:  # matrices, of which the host drops a last axis of 1
         values = np.moveaxis(np.atleast_3d(values), 2, 0)
     result = ps.interpolate_nonnegative(
@@ -83,9 +91,11 @@ def _interpolate_nonnegative(
         axis=axis,
     )
     p, size = result.polynomial, int(degree) + 1
-    rows = getattr(p, "rows", [[p]])
-    x = np.array([[_coefficients(entry, size) for entry in row] for row in rows])
-    return x[0] if len(x) == 1 else x, details(result, "polynomial")
+    if isinstance(p, PolynomialMatrix):
+        x = np.array([_coefficients(p[i, j], size) for i, j in np.ndindex(p.shape)]).reshape(*p.shape, size)
+    else:
+        x = as_row(_coefficients(p, size))
+    return x, details(result, "polynomial")
 
 
 def _coefficients(p: Any, size: int) -> np.ndarray:

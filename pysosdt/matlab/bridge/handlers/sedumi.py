@@ -24,7 +24,7 @@ def _sedumi(*arguments: Any) -> tuple[Any, ...]:
 
 
 def _dimacserrors(*arguments: Any) -> np.ndarray:
-    return dimacs.dimacserrors(*arguments).reshape(1, -1)
+    return as_row(dimacs.dimacserrors(*arguments))
 
 
 def _fromsdpa(file: str) -> tuple[Any, ...]:

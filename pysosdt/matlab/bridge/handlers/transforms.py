@@ -8,9 +8,9 @@ import numpy as np
 import pysosdt as ps
 from pysosdt.conic.inputs import as_array
 from pysosdt.errors import InputError
+from pysosdt.transforms.recurrence import FAMILIES
 
 _WAVES = {"trigonometric": "DFT", "cosine": "DCT", "sine": "DST"}
-FAMILIES = ("chebyshev", "legendre", "laguerre", "hermite")
 
 
 def as_basis(value: Any, *names: str, recurrence: bool = True) -> Any:
@@ -24,9 +24,9 @@ def as_basis(value: Any, *names: str, recurrence: bool = True) -> Any:
 
 def _nonnegative(basis: Any, degree: Any, interval: Any = None, *, samples: Any = None) -> tuple[Any, ...]:
     basis = as_basis(basis, "trigonometric", "cosine", *FAMILIES)
-    ends = np.ravel([] if interval is None else interval)
-    if len(ends) not in (0, 2):
+    if interval is not None and not (isinstance(interval, np.ndarray) and interval.size == 2):
         raise InputError("interval must be [start, stop]")
+    ends = () if interval is None else interval.ravel()
     if basis == "trigonometric":
         form = ps.transforms.nonnegative_trigonometric(degree, *ends, samples=samples)
     elif basis == "cosine":
@@ -42,6 +42,11 @@ def _transform(basis: Any, degree: Any, samples: Any) -> Any:
     return ps.transforms.DPT(degree, basis, samples)
 
 
+def _degree(basis: Any, count: int) -> int:
+    """Return the degree of a series with `count` coefficients. Only sines have no constant term."""
+    return count if basis == "sine" else count - 1
+
+
 def as_columns(value: Any, name: str) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
     """Return the series as columns, and a function that turns a result back if they were one row."""
     array = np.atleast_2d(as_array(value, name))
@@ -55,21 +60,22 @@ def as_columns(value: Any, name: str) -> tuple[np.ndarray, Callable[[np.ndarray]
 def _forward_transform(basis: Any, coefficients: Any, *, samples: Any = None) -> tuple[Any, ...]:
     basis = as_basis(basis, *_WAVES, *FAMILIES)
     x, orient = as_columns(coefficients, "coefficients")
-    transform = _transform(basis, len(x) - (basis != "sine"), samples)
+    transform = _transform(basis, _degree(basis, len(x)), samples)
     return orient(transform.forward(x)), orient(transform.nodes)
 
 
 def _inverse_transform(basis: Any, values: Any, *, degree: Any = None) -> np.ndarray:
     basis = as_basis(basis, *_WAVES, *FAMILIES)
     y, orient = as_columns(values, "values")
-    highest = (len(y) - 1) // 2 if basis == "trigonometric" else len(y) - (basis != "sine")
+    highest = (len(y) - 1) // 2 if basis == "trigonometric" else _degree(basis, len(y))
     if isinstance(degree, float) and degree > highest:
         raise InputError(f"degree must be at most {highest} for {len(y)} values, not {degree:g}")
     return orient(_transform(basis, highest if degree is None else degree, len(y)).inverse(y))
 
 
 def _spectral_factor(r: Any) -> np.ndarray:
-    return as_columns(r, "r")[1](ps.spectral_factor(r))
+    _, orient = as_columns(r, "r")
+    return orient(ps.spectral_factor(r))
 
 
 HANDLERS: dict[str, Callable[..., Any]] = {
