@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import sympy
 
 import pysosdt as ps
 from benchmarks.grid_search import grid_minimum
@@ -104,6 +105,20 @@ def test_a_symmetry_that_swaps_the_variables():
     result = ps.minimum(p)
     assert result.value == pytest.approx(grid_minimum(p, [(-3.3, 3.3)] * 2, 60), rel=1e-6)
     assert abs(result.points[:, None] - result.points[:, ::-1]).max(axis=2).min(axis=1).max() < 1e-7
+
+
+def test_a_sympy_condition_shares_the_variables_of_the_polynomial():
+    r, s = sympy.symbols("r s")
+    for p, on, value, point in [
+        (r**2 + s**2 + 3, s >= 2, 7, [0, 2]),
+        (s, sympy.Eq((r - 3) ** 2 + s**2, 1), -1, [3, -1]),
+        (sympy.Poly(r**2 + s**2, s, r), (s >= 1) & (r <= -2) | (s <= -3), 5, [1, -2]),
+    ]:
+        result = ps.minimum(p, on)
+        np.testing.assert_allclose([result.value, *result.points[0]], [value, *point], atol=1e-5)
+    for on in (r > 0, sympy.sin(r) >= 0, r + 1):
+        with pytest.raises(ps.InputError, match=r"on must"):
+            ps.minimum(r**2, on)
 
 
 def test_many_minimisers():

@@ -13,6 +13,7 @@ from pysosdt.polynomials import Polynomial, Region, as_polynomial
 from pysosdt.polynomials.frames.claims import as_degree, raised, spans_of
 from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import as_region, cells_of, inequalities_of
+from pysosdt.polynomials.symbolic import with_region
 from pysosdt.programs.certificate import Certificate
 from pysosdt.programs.minima.accuracy import ranked, rounding, tolerance
 from pysosdt.programs.minima.cell import Cell
@@ -57,9 +58,9 @@ def minimum(p: Any, on: Region | None = None, degree: Any = None) -> Minimum:
     Parameters
     ----------
     p : polynomial
-        Real or trigonometric, in any number of variables, or a `numpy.polynomial` series.
+        Real or trigonometric, in any number of variables, a `numpy.polynomial` series or a SymPy expression.
     on : Region, optional
-        The default is everywhere.
+        The default is everywhere. With a SymPy expression it may be a SymPy condition.
     degree : int or sequence of int, optional
         The degree of the sum-of-squares relaxation: the total degree for a real polynomial, and one
         for each variable for a trigonometric one. By default it starts at that of p and the region,
@@ -83,6 +84,7 @@ def minimum(p: Any, on: Region | None = None, degree: Any = None) -> Minimum:
     >>> round(result.value, 6), result.points.round(6) + 0, result.tight
     (7.0, array([[2., 0.]]), True)
     """
+    p, on = with_region(p, on)
     p, region = _checked(p), None if on is None else as_region(on)
     degree = as_degree(degree, p)
     with single_threaded(), np.errstate(over="ignore", invalid="ignore"):
