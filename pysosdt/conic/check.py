@@ -3,16 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from pysosdt.conic.cones.matrix import adjoint, hermitian_part
-from pysosdt.conic.form import Point, column_run
+from pysosdt.conic.form import Point, absolute_products
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.spectrum import eigenvalues, starts
 
-_CHUNK = 2**20
+_LEEWAY = 100  # a residual counts against at most this many times the terms beside it
 
 
 class Check:
@@ -28,20 +27,9 @@ class Check:
         hermitian = np.isin(np.arange(1, len(self.K.s) + 1), self.K.scomplex)
         self.complex_entries[self.K.spans["s"]] = hermitian.repeat(np.array(self.K.s, dtype=np.intp) ** 2)
 
-    def _terms(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """``|A| |x|`` and ``|A|' |y|``, by parts, so that a large A is not copied whole."""
-        A, by_row, by_column = self.problem.A, np.zeros(len(y)), np.zeros(len(x))
-        cuts = np.unique([0, *np.searchsorted(A.indptr, range(_CHUNK, A.nnz, _CHUNK)), len(x)])
-        for start, stop in pairwise(cuts.tolist()):
-            part = column_run(A, start, stop)
-            part.data = abs(part.data)
-            by_row += part @ abs(x[start:stop])
-            by_column[start:stop] = abs(y) @ part
-        return by_row, by_column
-
     @cached_property
     def _norms(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._terms(np.ones(self.K.size), np.ones(len(self.b)))
+        return absolute_products(self.problem.A, np.ones(self.K.size), np.ones(len(self.b)))
 
     @cached_property
     def _stacks(self) -> list[tuple[list[int], np.ndarray, np.ndarray]]:
@@ -75,20 +63,33 @@ class Check:
         extra = sum(np.vdot(X, D).real for D, X in zip(self.K.diagcost, point.X, strict=False))
         return float(np.vdot(self.problem.c, point.x).real + extra), float(np.vdot(self.b, point.y).real)
 
+    def objective_rounding(self, point: Point) -> float:
+        """What rounding may have left in the difference of the objectives."""
+        return 1e-14 * float(abs(self.problem.c) @ abs(point.x) + abs(self.b) @ abs(point.y))
+
     def solution(self, point: Point) -> tuple[float, float]:
         """The worst relative residual, and the gap."""
         A, c = self.problem.A, self.problem.c
         residual = self._counted(A @ point.x) - self.b
-        by_row, by_column = self._terms(point.x, point.y)
-        primal, terms = _largest(_relative(abs(residual), _largest(self.b), by_row)), _largest(by_column)
-        slack = c - (A.T @ point.y.conj()).conj()
+        by_row, by_column = absolute_products(self.problem.A, point.x, point.y)
+        stress = _stress(self.b, abs(self.b) + by_row)
+        primal = _largest(_relative(stress * abs(residual), _largest(self.b), by_row))
+        slack = (c - (A.T @ point.y.conj()).conj()) * self._dual_stress(abs(c) + by_column)
         cost_size = max([_largest(c), *(_largest(D) for D in self.K.diagcost)])
-        dual = float(_relative(self._outside_dual(slack, with_costs=True), cost_size, terms))
+        dual = float(_relative(self._outside_dual(slack, with_costs=True), cost_size, _largest(by_column)))
         # c'x - b'y = x'z + y'(A x - b), and neither term may hide in the other.
         primal_objective, dual_objective = self.objectives(point)
         gap = primal_objective - dual_objective
         gap = max(abs(gap), abs(gap - np.vdot(point.y, residual).real))
         return max(primal, dual, self._outside_primal(point)), gap
+
+    def _dual_stress(self, terms: np.ndarray) -> np.ndarray:
+        """One `_stress` for each cone. A diag block gets none, as its cost also has a matrix."""
+        K, stress = self.K, np.ones(len(terms))
+        widths = np.array([1] * (K.f + K.l) + [*K.q, *K.r, *(n * n for n in K.s)], dtype=np.intp)
+        by_cone = np.maximum.reduceat(terms[: widths.sum()], starts(widths))
+        stress[: widths.sum()] = _stress(self.problem.c, by_cone).repeat(widths)
+        return stress
 
     def primal_infeasibility(self, point: Point) -> float:
         """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
@@ -126,6 +127,16 @@ class Check:
             scale = np.maximum(np.vecdot(C, C).real.max(axis=1), 1)
             worst = max(worst, (-np.linalg.eigvalsh(hermitian_part(Z))[:, 0] / scale).max())
         return max(worst, _largest(z[spans["f"]]), -eigenvalues(z, K).min(initial=0))
+
+
+def _stress(data: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """The factors on residuals that keep a huge datum, such as a bound of 1e20, from excusing the others."""
+    return np.maximum(1, _largest(data) / (_LEEWAY * (max(1, smallest(data)) + terms)))
+
+
+def smallest(v: np.ndarray) -> float:
+    """The least magnitude that is not zero, or 1 if there is none."""
+    return float(abs(v[v != 0]).min()) if v.any() else 1.0
 
 
 def _relative(residual: np.ndarray | float, data: float, terms: np.ndarray | float) -> np.ndarray:

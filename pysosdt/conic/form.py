@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.conic.spectrum import starts
+
+_CHUNK = 2**17
 
 
 def column_run(A: sp.csc_array, start: int, stop: int) -> sp.csc_array:
@@ -16,6 +19,18 @@ def column_run(A: sp.csc_array, start: int, stop: int) -> sp.csc_array:
     span = slice(bounds[0], bounds[-1])
     part.data, part.indices, part.indptr = A.data[span], A.indices[span], bounds - bounds[0]
     return part
+
+
+def absolute_products(A: sp.csc_array, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """``|A| |x|`` and ``|A|' |y|``, by parts, so that a large A is not copied whole."""
+    x, y, by_row, by_column = abs(x), abs(y), np.zeros(len(y)), np.zeros(len(x))
+    cuts = np.unique([0, *np.searchsorted(A.indptr, range(_CHUNK, A.nnz, _CHUNK)), len(x)])
+    for start, stop in pairwise(cuts.tolist()):
+        part = column_run(A, start, stop)
+        part.data = abs(part.data)
+        by_row += part @ x[start:stop]
+        by_column[start:stop] = y @ part
+    return by_row, by_column
 
 
 def block_diagonal(parts: list[sp.csc_array]) -> sp.csc_array:
@@ -85,6 +100,17 @@ class Form:
     def cone_widths(self) -> np.ndarray:
         """The number of columns of each cone. A nonnegative entry counts as one cone."""
         return np.concatenate([np.ones(self.nonnegative, dtype=np.intp), self.lorentz, self.block_widths])
+
+    @cached_property
+    def column_weights(self) -> np.ndarray:
+        """The size of each column's variable when its cone's is 1: ``diag(C C')`` in a diag block."""
+        weights, known = np.ones(len(self.c)), {}
+        for start, block in zip(self.block_starts, self.blocks, strict=True):
+            if block.C is not None:
+                if id(block.C) not in known:
+                    known[id(block.C)] = np.vecdot(block.C, block.C).real
+                weights[start : start + block.width] = known[id(block.C)]
+        return weights
 
     @cached_property
     def block_widths(self) -> np.ndarray:

@@ -217,7 +217,8 @@ class _Stepper:
         return min(steps, key=lambda step: step.error)
 
     def _attempt(self, point: Iterate) -> _Step:
-        equations = Equations(point.model, point.scaling, self.factoriser(point.scaling), _slack(point))
+        solve = self.factoriser.factor(point.scaling)
+        equations = Equations(point.model, point.scaling, solve, self.factoriser.products, _slack(point))
         step = _predict_and_correct(point, equations, self.careful)
         if self.careful or step.refinements <= 1:
             return step

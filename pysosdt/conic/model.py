@@ -10,9 +10,11 @@ from pysosdt.conic.cones.product import Product, ProductScaling
 from pysosdt.conic.form import Form
 from pysosdt.conic.newton.groups import Groups
 from pysosdt.conic.newton.harmonic import HarmonicBorder
+from pysosdt.conic.newton.sparse import Sparse
 from pysosdt.conic.triangular import cholesky
 from pysosdt.memory import require_schur
 
+_ALWAYS_DENSE = 3e7  # flops, below which no sparse bookkeeping can pay
 _LEAST_PIVOT = 1e-12  # relative to its diagonal entry, below which a group may be singular
 
 
@@ -32,11 +34,13 @@ class Model:
         self.groups = Groups.connected(self.cones.couplings())
         self.harmonic = HarmonicBorder.find(self.B, self.groups) if structure else None
 
-    def free_products(self, u: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """``B u`` and ``B'y`` for a direction, which needs fewer digits than an iterate."""
-        if self.harmonic:
-            return self.harmonic.times(u), self.harmonic.transposed_times(y)
-        return self.B @ u, self.Bt @ y
+    @cached_property
+    def prefers_sparse(self) -> bool:
+        """Whether to try a sparse factorisation before any dense one."""
+        flops = self.groups.flops(self.form.free)
+        if flops < _ALWAYS_DENSE or self.harmonic:
+            return False
+        return Sparse(self.form.columns(0, self.form.free), flops).affordable(self._first_terms)
 
     @cached_property
     def _first_terms(self) -> list[Term]:

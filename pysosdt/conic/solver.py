@@ -7,13 +7,14 @@ from numbers import Real
 import numpy as np
 
 from pysosdt.conic.check import Check
+from pysosdt.conic.gauge import Estimate
 from pysosdt.conic.log import Log, Stream
 from pysosdt.conic.loop import iterates
 from pysosdt.conic.presolve import Presolved, presolve
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.solution import Progress, Solution, Status
 from pysosdt.conic.threads import single_threaded
-from pysosdt.conic.verdict import Answer, Estimate, Referee, certify
+from pysosdt.conic.verdict import Answer, Referee, certify
 from pysosdt.errors import InputError
 from pysosdt.memory import require
 
@@ -78,10 +79,10 @@ def solve(
         raise InputError(f"structure must be True or False, not {structure!r}")
     log, history = Log(verbose), []
 
-    def report(e: Estimate, gap: float) -> Status | None:
+    def report(e: Estimate) -> Status | None:
         """Record an iterate, and return the limit that it reaches, if any."""
         point, seconds = e.iterate, time.perf_counter() - begun
-        figures = e.objective, e.dual_objective, e.primal_residual, e.dual_residual, gap
+        figures = e.objective, e.dual_objective, e.primal_residual, e.dual_residual, e.gap
         state = point.tau, point.kappa, point.step, seconds
         history.append(Progress(len(history), *map(float, figures + state)))
         log.row(history[-1])
@@ -127,7 +128,7 @@ def _answer(
     prepared: Presolved,
     tol: float,
     log: Log,
-    report: Callable[[Estimate, float], Status | None],
+    report: Callable[[Estimate], Status | None],
 ) -> Answer:
     for note in prepared.notes:
         log.line(note)
@@ -136,8 +137,8 @@ def _answer(
             return answer
     referee = Referee(check, prepared, tol)
     for point in iterates(prepared.model, referee.far_off):
-        estimate = referee.estimate(point)
-        limit = report(estimate, referee.relative_gap(estimate.gap, estimate.objective))
+        estimate = referee.gauge.estimate(point)
+        limit = report(estimate)
         if answer := referee.review(estimate):
             return answer
         if limit or referee.stalled(point):

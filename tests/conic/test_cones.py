@@ -124,7 +124,8 @@ def test_every_factorisation_solves_the_dense_system(case):
     F, B = dense_root(model, scaling), sp.csc_array(model.B)
     r1, r2 = rng.normal(size=len(F)), rng.normal(size=B.shape[1])
     for factoriser in ladder(model):
-        equations = Equations(model, scaling, factoriser(scaling), np.full(len(r1) + len(r2), 1e-9))
+        slack = np.full(len(r1) + len(r2), 1e-9)
+        equations = Equations(model, scaling, factoriser.factor(scaling), factoriser.products, slack)
         d, _, steps = equations.refine(equations.solve(r1, r2), r1, r2)
         np.testing.assert_allclose(np.r_[F @ (F.T @ d.y) + B @ d.u, B.T @ d.y], np.r_[r1, r2], atol=1e-8)
         assert steps <= 3  # only to undo the shifts of a sparse factorisation

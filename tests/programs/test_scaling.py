@@ -109,3 +109,14 @@ def test_unknowns_that_are_truly_dependent_do_no_harm():
     program.minimize(energy(t**4 - p, ps.Interval(-1, 1)))
     solution = program.solve()
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(128 / 11025))
+
+
+@pytest.mark.parametrize("size", [1e6, 1e10, 1e12])
+def test_a_tiny_cost_on_an_unknown_that_can_be_huge(size):
+    program = ps.Program()
+    v = program.vector(2)
+    program.require(v >= 0)
+    program.require(v <= np.array([size, 3]))
+    program.minimize(v[1] - v[0] / size)
+    solution = program.solve()
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(-1, abs=1e-7))

@@ -66,19 +66,16 @@ def _least_by_squaring(M: np.ndarray) -> np.ndarray:
 def _lanczos(M: np.ndarray) -> np.ndarray:
     """The least and greatest Ritz values, each moved outwards by its likely error."""
     count, order, _ = M.shape
-    Q, T = (
-        np.zeros((count, _LANCZOS_STEPS + 1, order), M.dtype),
-        np.zeros((count, *(_LANCZOS_STEPS + 1,) * 2)),
-    )
-    fresh = np.random.default_rng(0).normal(size=(_LANCZOS_STEPS + 1, order))
+    size = _LANCZOS_STEPS + 1
+    Q, T = np.zeros((count, size, order), M.dtype), np.zeros((count, size, size))
+    fresh = np.random.default_rng(0).normal(size=(size, order))
     Q[:, 0] = fresh[0] / np.linalg.norm(fresh[0])
     for k in range(_LANCZOS_STEPS):
         v, basis = Q[:, k : k + 1] @ M, Q[:, : k + 1]
         along = v @ basis.conj().mT
         T[:, k, k] = along[:, 0, k].real
-        v += (
-            1e-7 * fresh[k + 1] * _frobenius(v)[:, None, None] - along @ basis
-        )  # or an invariant space ends it
+        # A little noise keeps an invariant subspace from ending the steps.
+        v += 1e-7 * fresh[k + 1] * _frobenius(v)[:, None, None] - along @ basis
         v -= (v @ basis.conj().mT) @ basis
         T[:, k + 1, k] = _frobenius(v)
         Q[:, k + 1] = v[:, 0] / T[:, k + 1, k, None]

@@ -81,9 +81,8 @@ class MatrixCone(Cone):
 
     def identity(self) -> tuple[np.ndarray, np.ndarray]:
         """R and d at the start."""
-        return np.tile(np.eye(self.order, dtype=self.dtype), (self.count, 1, 1)), np.ones(
-            (self.count, self.order)
-        )
+        R = np.tile(np.eye(self.order, dtype=self.dtype), (self.count, 1, 1))
+        return R, np.ones((self.count, self.order))
 
     def dense_data(self) -> np.ndarray:
         """Each block's part of A, on its own rows."""
@@ -144,7 +143,7 @@ def _nesterov_todd(X: np.ndarray, S: np.ndarray) -> tuple[np.ndarray, np.ndarray
     # X = L L' and L'S L = V diag(d)^2 V' give T = L V diag(d)^(-1/2), with X = T d T' and T'S T = d.
     # Squaring is harmless, because X and S are already scaled and so well conditioned.
     L = np.linalg.cholesky(X)
-    squares, V = np.linalg.eigh(adjoint(L) @ S @ L)
-    if not squares.min() > 0:
+    d2, V = np.linalg.eigh(adjoint(L) @ S @ L)
+    if not d2.min() > 0:
         raise np.linalg.LinAlgError("the step left the semidefinite cone")
-    return L @ (V * squares[:, None, :] ** -0.25), np.sqrt(squares)
+    return L @ (V * d2[:, None, :] ** -0.25), np.sqrt(d2)

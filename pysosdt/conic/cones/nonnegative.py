@@ -12,22 +12,15 @@ from pysosdt.conic.cones.vector import VectorCone, scale_columns, squared
 class Nonnegative(VectorCone):
     """Entries that are each at least zero."""
 
-    @property
-    def degree(self) -> int:  # type: ignore[override]
-        """See `Cone`."""
-        return len(self.columns)
+    def __init__(self, columns: np.ndarray, A: sp.csc_array) -> None:
+        # Slacks have one row each, so their Schur term is diagonal.
+        are_slacks = bool((np.diff(A.indptr) == 1).all())
+        super().__init__(columns, A, keep_sparse=are_slacks)
+        self.degree, self.slack_rows = len(columns), A.indices[:, None] if are_slacks else None
 
     def start(self) -> Scaling:
         """See `Cone.start`."""
         return _Scaling(self, np.ones(self.degree), np.ones(self.degree))
-
-
-class Slacks(Nonnegative):
-    """Such entries with one row each, so that their Schur term is diagonal."""
-
-    def __init__(self, columns: np.ndarray, A: sp.csc_array) -> None:
-        self.columns, self.A, self.At, self.rows = columns, A, None, A.indices[:, None]
-        self.root_width = self.short_root_width = len(columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +38,8 @@ class _Scaling(Scaling):
         return self.w * z
 
     def schur(self) -> list[Term]:
-        if isinstance(self.cone, Slacks):
-            return [Cliques(self.cone.rows, np.square(self.w * self.cone.A.data)[:, None, None])]
+        if self.cone.slack_rows is not None:
+            return [Cliques(self.cone.slack_rows, np.square(self.w * self.cone.A.data)[:, None, None])]
         return [squared(self.root())]
 
     def root(self) -> Term:

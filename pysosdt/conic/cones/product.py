@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from pysosdt.conic.cones.base import Cone, Scaling, Term
 from pysosdt.conic.cones.diag import Diag
 from pysosdt.conic.cones.lorentz import LARGE, Lorentz
-from pysosdt.conic.cones.nonnegative import Nonnegative, Slacks
+from pysosdt.conic.cones.nonnegative import Nonnegative
 from pysosdt.conic.cones.semidefinite import Semidefinite
 from pysosdt.conic.form import Form
 
@@ -134,8 +134,7 @@ def _as_slice(indices: np.ndarray) -> slice | np.ndarray:
 def _vector_cones(form: Form) -> Iterator[Cone]:
     first = form.free + form.nonnegative
     if form.nonnegative:
-        A = form.columns(form.free, first)
-        yield (Slacks if (np.diff(A.indptr) == 1).all() else Nonnegative)(np.arange(form.free, first), A)
+        yield Nonnegative(np.arange(form.free, first), form.columns(form.free, first))
     for chosen in (form.lorentz < LARGE, form.lorentz >= LARGE):
         if chosen.any():
             columns = first + np.flatnonzero(chosen.repeat(form.lorentz))

@@ -6,10 +6,19 @@ factorisers that suit a problem, from the fastest to the most accurate.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from pysosdt.conic.cones.product import ProductScaling
 
 Solve = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
-Factoriser = Callable[[ProductScaling], Solve]
+Products = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True, eq=False)
+class Factoriser:
+    """`factor` returns the solver at a scaling. `products` gives ``B du`` and ``B'dy``, to refine with."""
+
+    factor: Callable[[ProductScaling], Solve]
+    products: Products

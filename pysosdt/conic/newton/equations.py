@@ -16,7 +16,7 @@ import numpy as np
 
 from pysosdt.conic.cones.product import ProductScaling
 from pysosdt.conic.model import Model
-from pysosdt.conic.newton import Solve
+from pysosdt.conic.newton import Products, Solve
 
 _MOST_STEPS = 12
 
@@ -41,6 +41,7 @@ class Equations:
     model: Model
     scaling: ProductScaling
     reduced: Solve
+    products: Products
     slack: np.ndarray
 
     def image(self, v: np.ndarray) -> np.ndarray:
@@ -54,7 +55,7 @@ class Equations:
         return Direction(dx if g is None else dx + g, dy, du)
 
     def _left_side(self, d: Direction) -> np.ndarray:
-        Bu, Bty = self.model.free_products(d.u, d.y)
+        Bu, Bty = self.products(d.u, d.y)
         return np.concatenate([self.image(d.x) + Bu, Bty]) / self.slack
 
     def refine(self, d: Direction, r1: np.ndarray, r2: np.ndarray) -> tuple[Direction, float, int]:

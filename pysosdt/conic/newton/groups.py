@@ -60,6 +60,11 @@ class Groups:
         labels[used] = np.unique(connected_components(links, directed=False)[1][used], return_inverse=True)[1]
         return cls(labels)
 
+    def flops(self, free: int) -> float:
+        """The cost of block-arrow elimination, with this many free variables."""
+        n = self.sizes.astype(float)
+        return float((n**3 / 3 + n**2 * (free + 30) + n * free * (free + 30)).sum() + free**3 / 3)
+
     def assemble(self, terms: list[Term]) -> list[np.ndarray]:
         """Add up Schur terms into one array of square blocks for each stack. Do not write to them."""
         if len(terms) == len(self.stacks) == 1 and isinstance(terms[0], Cliques):

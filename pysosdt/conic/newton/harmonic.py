@@ -63,6 +63,10 @@ class HarmonicBorder:
         product[self.other_columns] += np.tensordot(inside, self.beside, 2)
         return product
 
+    def products(self, u: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Both of them."""
+        return self.times(u), self.transposed_times(y)
+
     def _stack_gram(self, S: np.ndarray, X: np.ndarray) -> np.ndarray:
         """``W'W`` for ``W = [S T, X]`` on the stack, in an array that the next call overwrites."""
         T, count, gram = self.T, len(self.T.columns), self._gram
@@ -90,9 +94,8 @@ class HarmonicBorder:
         near = np.flatnonzero((first < part.stop) & (first + width > part.start))
         for g, left in zip(near.tolist(), first[near].tolist(), strict=True):
             top, bottom = max(left, part.start), min(left + width, part.stop)
-            M[top - part.start : bottom - part.start, left : left + width] += blocks[
-                g, top - left : bottom - left
-            ]
+            piece = blocks[g, top - left : bottom - left]
+            M[top - part.start : bottom - part.start, left : left + width] += piece
         return M
 
     def _dense(self, rows: np.ndarray) -> np.ndarray:

@@ -2,33 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic.cones.product import ProductScaling
 from pysosdt.conic.model import Model
-from pysosdt.conic.newton import Factoriser
+from pysosdt.conic.newton import Factoriser, Solve
 from pysosdt.conic.newton.arrow import Arrow, Dense, Effort
 from pysosdt.conic.newton.sparse import Sparse
 from pysosdt.memory import require_schur
 
-_ALWAYS_DENSE = 3e7  # flops, below which no sparse bookkeeping can pay
 # A more accurate factorisation may take this many flops, or this many times those of the usual one.
 _CHEAP, _DEAR = (1e9, 8), (3e10, 30)
 _ROOT_ENTRIES = 6e7
-
-
-def grouped_flops(sizes: np.ndarray, free: int) -> float:
-    """The cost of block-arrow elimination, for groups of these sizes."""
-    sizes = sizes.astype(float)
-    return float((sizes**3 / 3 + sizes**2 * (free + 30) + sizes * free * (free + 30)).sum() + free**3 / 3)
-
-
-def prefers_sparse(model: Model) -> bool:
-    """Whether to try a sparse factorisation before any dense one."""
-    flops = grouped_flops(model.groups.sizes, model.form.free)
-    if flops < _ALWAYS_DENSE or model.harmonic:
-        return False
-    return Sparse(model.form.columns(0, model.form.free), flops).affordable(model.schur(model.start))
 
 
 def ladder(model: Model, needy: Callable[[], bool] = lambda: True) -> Iterator[Factoriser]:
@@ -37,36 +22,38 @@ def ladder(model: Model, needy: Callable[[], bool] = lambda: True) -> Iterator[F
     One that costs far more than the first is offered only if `needy` then says so.
     """
     m, free = model.B.shape
-    flops = grouped_flops(model.groups.sizes, free)
+    flops = model.groups.flops(free)
+
+    def rung(factor: Callable[[ProductScaling], Solve]) -> Factoriser:
+        return Factoriser(factor, lambda u, y: (model.B @ u, model.Bt @ y))
 
     def worth(cost: float, usual: float) -> bool:
         fixed, factor = _DEAR if needy() else _CHEAP
         return cost < max(fixed, factor * usual)
 
-    if prefers_sparse(model):
+    if model.prefers_sparse:
         sparse = Sparse(model.form.columns(0, free), flops)
-        yield lambda scaling: sparse.factor(model.schur(scaling))
-        yield lambda scaling: sparse.factor_with_pivoting(model.schur(scaling))
+        yield rung(lambda scaling: sparse.factor(model.schur(scaling)))
+        yield rung(lambda scaling: sparse.factor_with_pivoting(model.schur(scaling)))
         if sparse.in_budget and not worth(m * (m + free) ** 2, 0):
             return
 
     outside = model.groups.labels < 0
     grouped = ((model.definite | outside).all() or not free) and outside.sum() <= free
     if grouped and (harmonic := model.harmonic):
-        yield lambda scaling: harmonic.factor(model.schur(scaling))
-        model.harmonic = None  # its digits no longer suffice
+        yield Factoriser(lambda scaling: harmonic.factor(model.schur(scaling)), harmonic.products)
     require_schur(0 if grouped else 2 * m * m, m)
     B = model.B.toarray() if isinstance(model.B, sp.csc_array) else model.B
     system = Arrow(model.groups, B) if grouped else Dense(B)
-    yield lambda scaling: system.factor(model.schur(scaling), Effort.nothing)
+    yield rung(lambda scaling: system.factor(model.schur(scaling), Effort.nothing))
     if free:
-        yield lambda scaling: system.factor(model.schur(scaling), Effort.border)
+        yield rung(lambda scaling: system.factor(model.schur(scaling), Effort.border))
 
     def affordable(width: int) -> bool:
         height = float(system.groups.sizes.max(initial=0))
         return height * width < _ROOT_ENTRIES and worth(2 * width * height**2, flops)
 
     if model.cones.short_root_width < model.cones.root_width and affordable(model.cones.short_root_width):
-        yield lambda scaling: system.factor(scaling.short_roots(), Effort.everything)
+        yield rung(lambda scaling: system.factor(scaling.short_roots(), Effort.everything))
     if affordable(model.cones.root_width):
-        yield lambda scaling: system.factor(scaling.roots(), Effort.everything)
+        yield rung(lambda scaling: system.factor(scaling.roots(), Effort.everything))

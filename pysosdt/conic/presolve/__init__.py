@@ -31,7 +31,8 @@ class Presolved:
     def take(self, step: Reduction) -> Form:
         """Add a step, and return its form."""
         self.rays += [self.restore(ray, is_ray=True) for ray in step.rays]
-        self.notes += [step.note] * bool(step.note)
+        if step.note:
+            self.notes.append(step.note)
         self.objective_offset += self.objective_scale * step.objective_offset
         self.objective_scale *= step.objective_scale
         self.steps.append(step)
@@ -50,12 +51,14 @@ def presolve(problem: Problem, structure: bool) -> Presolved:
     """Take every step, or without `structure` only those that any problem needs."""
     done = Presolved()
     form = done.take(standardise(problem))
-    for step in (merge_split_variables, *(dualise, split_mirrored) * structure, equilibrate):
+    optional = (dualise, split_mirrored) if structure else ()
+    for step in (merge_split_variables, *optional, equilibrate):
         form = done.take(step(form))
     done.model = Model(form, structure)
     if (reduced := done.take(drop_dependent(done.model))) is not form:
         done.model = Model(reduced, structure)
     found = Counter(name for cone in done.model.cones.cones for name in cone.found)
     done.notes += [f"structure: {count} blocks recognised as {name}" for name, count in found.items()]
-    done.notes += ["structure: the free columns sample cosines"] * bool(done.model.harmonic)
+    if done.model.harmonic:
+        done.notes.append("structure: the free columns sample cosines")
     return done

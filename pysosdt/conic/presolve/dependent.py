@@ -8,7 +8,6 @@ import scipy.sparse as sp
 from pysosdt.conic.cones.matrix import adjoint
 from pysosdt.conic.form import Form, Point, Reduction
 from pysosdt.conic.model import Model
-from pysosdt.conic.newton.ladder import prefers_sparse
 from pysosdt.conic.presolve.rank import clearly_independent, dependences
 
 
@@ -17,7 +16,7 @@ def drop_dependent(model: Model) -> Reduction:
     form = model.form
     m, n = form.A.shape
     rows, y = np.ones(m, dtype=bool), np.zeros(m)
-    doubtful = np.arange(m) if prefers_sparse(model) else np.flatnonzero(~model.definite)
+    doubtful = np.arange(m) if model.prefers_sparse else np.flatnonzero(~model.definite)
     if len(doubtful):
         equations = sp.csc_array(_effective(form, form.A[doubtful]).T)
         rows[doubtful], y[doubtful] = _basis(equations, form.b[doubtful])
@@ -33,7 +32,7 @@ def drop_dependent(model: Model) -> Reduction:
         return full
 
     zeros = [np.zeros((k.order, k.order), k.C.dtype) for k in form.blocks if k.C is not None]
-    rays = [Point(0 * x, y, zeros)] * bool(y.any()) + [Point(x, 0 * y, zeros)] * bool(x.any())
+    rays = [ray for ray in (Point(0 * x, y, zeros), Point(x, 0 * y, zeros)) if ray.x.any() or ray.y.any()]
     free = int(columns[: form.free].sum())
     reduced = replace(form, A=form.A[:, columns][rows], b=form.b[rows], c=form.c[columns], free=free)
     note = f"presolve: {m - rows.sum()} dependent equations and {form.free - free} free variables dropped"

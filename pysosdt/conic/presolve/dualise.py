@@ -13,7 +13,6 @@ import scipy.sparse as sp
 
 from pysosdt.conic.form import Form, Point, Reduction, block_diagonal
 from pysosdt.conic.newton.groups import Groups
-from pysosdt.conic.newton.ladder import grouped_flops
 
 _LEAST_PIVOTS = 30
 
@@ -85,6 +84,7 @@ def _coordinates(n: int, hermitian: bool) -> sp.csc_array:
 
 def _flops(form: Form) -> float:
     """The cost of forming and factoring the Newton system, group by group."""
-    sizes = Groups.connected(form.rows_by_cone()).sizes.astype(float)
+    groups = Groups.connected(form.rows_by_cone())
+    sizes = groups.sizes.astype(float)
     equalities = len(form.b) - sizes.sum()
-    return grouped_flops(sizes, form.free) + 300 * sizes @ sizes + 2 * equalities**2 * form.free
+    return groups.flops(form.free) + 300 * sizes @ sizes + 2 * equalities**2 * form.free

@@ -18,7 +18,7 @@ _PASSES = 8
 def equilibrate(form: Form) -> Reduction:
     """Scale by powers of two, which change no digit."""
     A, m, free = form.A, len(form.b), form.free
-    widths, weights = form.cone_widths, _column_weights(form)
+    widths, weights = form.cone_widths, form.column_weights
     rows, cones = _balance(form.columns(free, len(form.c)), weights[free:], widths)
 
     B = form.columns(0, free)
@@ -65,17 +65,6 @@ def _scaled(A: sp.csc_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarra
     first = scaled[0] if len(scaled) else len(columns)
     data[A.indptr[first] :] *= columns[first:].repeat(np.diff(A.indptr[first:]))
     return data
-
-
-def _column_weights(form: Form) -> np.ndarray:
-    """The size of each column's variable when its cone's is 1: ``diag(C C')`` in a diag block."""
-    weights, known = np.ones(len(form.c)), {}
-    for start, block in zip(form.block_starts, form.blocks, strict=True):
-        if block.C is not None:
-            if id(block.C) not in known:
-                known[id(block.C)] = np.vecdot(block.C, block.C).real
-            weights[start : start + block.width] = known[id(block.C)]
-    return weights
 
 
 def _balance(A: sp.csc_array, weights: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

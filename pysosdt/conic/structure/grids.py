@@ -43,9 +43,8 @@ def likely_grids(data: BlockData) -> list[Grid]:
     if broken is None:
         return []
     grids = list(_grids(data.n))
-    start, stop, width, missing = np.array([(g.start, g.stop, g.width, g.missing) for g in grids]).T[
-        ..., None
-    ]
+    table = np.array([(g.start, g.stop, g.width, g.missing) for g in grids])
+    start, stop, width, missing = table.T[..., None]
     index = np.arange(1, data.n - 1)
     place = (index - start + missing) % width
     inner = ((index > start) & (index < stop - 1) & (place > 0) & (place < width - 1)).astype(float)

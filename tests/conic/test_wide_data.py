@@ -1,0 +1,87 @@
+"""Data of very different sizes: the large must not excuse an error in the small."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import pysosdt as ps
+
+forms = pytest.mark.parametrize("form", ["primal", "dual"])
+
+
+def solve_inequalities(cost, G, h, form):
+    """Minimise cost'v subject to G v <= h, on one side or the other. Return the verdict on that, and v."""
+    (m, n), G = np.shape(G), np.array(G, dtype=float)
+    if form == "primal":
+        solution = ps.solve(ps.Problem(np.c_[G, np.eye(m)], h, np.r_[cost, np.zeros(m)], {"f": n, "l": m}))
+        names, v = {"primal_infeasible": "infeasible", "dual_infeasible": "unbounded"}, solution.x[:n]
+    else:
+        solution = ps.solve(ps.Problem(G.T, -np.array(cost), h, {"l": m}))
+        names, v = {"dual_infeasible": "infeasible", "primal_infeasible": "unbounded"}, solution.y
+    return names.get(solution.status, solution.status), v
+
+
+def box(seed):
+    rng = np.random.default_rng(seed)
+    G = np.vstack([np.eye(6), -np.eye(6), rng.normal(size=(4, 6)) * (rng.random((4, 6)) < 0.4)])
+    return rng.normal(size=6), G, rng.uniform(0.5, 2, 16)
+
+
+@forms
+@pytest.mark.parametrize("bound", [1e6, 1e10, 1e15, 1e20, 1e30])
+def test_a_bound_that_stands_for_none(bound, form):
+    cost, G, h = box(0)
+    status, v = solve_inequalities(cost, np.vstack([G, np.ones(6)]), np.r_[h, bound], form)
+    assert status == "optimal"
+    assert cost @ v == pytest.approx(linprog(cost, G, h, bounds=(None, None)).fun, rel=1e-7)
+    assert (G @ v <= h + 1e-7).all()
+
+
+@forms
+@pytest.mark.parametrize("bound", [1e10, 1e20])
+@pytest.mark.parametrize(("top", "verdict"), [(1.001, "optimal"), (0.999, "infeasible")])
+def test_a_huge_bound_does_not_decide_feasibility(top, verdict, bound, form):
+    status, v = solve_inequalities([0, 0], [[-1, 0], [1, 0], [0, 1], [0, -1]], [-1, top, bound, 0], form)
+    # Beside 1e20, a proof of infeasibility would need more digits than there are.
+    assert status == verdict or (verdict, bound, status) == ("infeasible", 1e20, "inaccurate")
+    assert verdict == "infeasible" or 1 - 1e-5 < v[0] < top + 1e-5
+
+
+def test_a_huge_entry_beside_small_ones_in_one_block():
+    # With X11 = X22 = 1, the least X12 is -1, whatever X33 is.
+    A, c = np.eye(9)[[0, 4, 8]], np.eye(9)[1]
+    solution = ps.solve(ps.Problem(A, [1, 1, 1e12], c, {"s": [3]}))
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(-1, abs=1e-7))
+
+
+@forms
+@pytest.mark.parametrize("small", [1e-7, 1e-10, 1e-12])
+def test_a_tiny_cost_on_a_variable_that_can_be_huge(small, form):
+    status, v = solve_inequalities([-small, 1], [[-1, 0], [0, -1], [small, 0], [0, 1]], [0, 0, 1, 3], form)
+    assert status in ("optimal", "inaccurate")
+    assert v * [small, 1] == pytest.approx([1, 0], abs=1e-6)
+
+
+@forms
+def test_a_tiny_entry_that_bounds_the_objective(form):
+    status, v = solve_inequalities([-1, 1], [[-1, 0], [0, -1], [1e-12, 1]], [0, 0, 1], form)
+    assert status in ("optimal", "inaccurate")
+    assert v[0] == pytest.approx(1e12, rel=1e-7 if status == "optimal" else 1e-3)
+
+
+@forms
+def test_rounding_errors_in_zeros_are_ignored(form):
+    status, v = solve_inequalities([-1e-17, 1], [[-1, 0], [0, -1]], [0, 1], form)
+    assert (status, v[1]) == ("optimal", pytest.approx(-1))
+
+
+@forms
+@pytest.mark.parametrize("seed", range(15))
+def test_units_do_not_change_an_optimum(seed, form):
+    cost, G, h = box(seed)
+    rng = np.random.default_rng(seed)
+    rows, units = (10.0 ** rng.choice([-6, 0, 0, 6], n) for n in G.shape)
+    status, v = solve_inequalities(cost * units, rows[:, None] * G * units, rows * h, form)
+    assert status in ("optimal", "inaccurate")
+    optimum = linprog(cost, G, h, bounds=(None, None)).fun
+    assert (cost * units) @ v == pytest.approx(optimum, rel=1e-6 if status == "optimal" else 1e-3)
