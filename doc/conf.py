@@ -20,9 +20,7 @@ lexers["matlab"] = OctaveLexer()  # MATLAB's takes a comment after a bare name f
 smartquotes = False  # a quote is often a transpose
 default_role = "literal"
 
-# Methods that the layers of pysosdt offer each other, and not their users.
-_INTERNAL = "doubted, warn"
-autodoc_default_options = {"members": True, "exclude-members": _INTERNAL}
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True

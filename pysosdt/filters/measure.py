@@ -1,7 +1,7 @@
 """Measure a finished filter against its mask, at every frequency."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -78,8 +78,17 @@ def measure(
     costs = [reading.cost for reading in readings]
     if mask.norm == "max":
         return Measurement(readings, max(costs), gap_peaks, mask.cap(max(costs))[0])
-    cap = max(_allowed_by_energy(mask, s, r) for s, r in zip(mask.sections, readings, strict=True))
+    cap = max(_allowed_by_energy(s, r) for s, r in zip(mask.sections, readings, strict=True))
     return Measurement(readings, sum(costs), gap_peaks, cap)
+
+
+def exact_within(rounding: float, mask: Mask, measured: Measurement) -> Measurement:
+    """Count a limit that an exact value touches as kept, if it is passed by less than `rounding`."""
+    readings = [
+        replace(r, margin=0.0) if -rounding < r.margin < 0 and mask.has_pinned_limit(section) else r
+        for section, r in zip(mask.sections, measured.readings, strict=True)
+    ]
+    return replace(measured, readings=readings)
 
 
 def _read(mask: Mask, section: Section, response: Function, grid: np.ndarray, bandwidth: float) -> Reading:
@@ -96,13 +105,14 @@ def _read(mask: Mask, section: Section, response: Function, grid: np.ndarray, ba
     if band.gain is None:
         return Reading(section.name, low, high, margin=margin, lower=band.lower, upper=band.upper)
     gain = None if callable(band.gain) or isinstance(band.gain, tuple) else band.gain
-    flat = gain is not None and not (mask.phased and gain)
-    error = max(high - gain.real, gain.real - low) if flat and gain is not None else peak(distance, grid)[0]
+    if gain is None or (mask.phased and gain):
+        error = peak(distance, grid)[0]
+    else:
+        error = max(high - gain.real, gain.real - low)
     if mask.norm == "energy":
         # |H| is no polynomial, and nearly has a kink at each deep zero.
-        nodes, weights = section.quadrature(
-            bandwidth if mask.signed or mask.phased or gain == 0 else 8 * bandwidth
-        )
+        smooth = mask.signed or mask.phased or gain == 0
+        nodes, weights = section.quadrature(bandwidth if smooth else 8 * bandwidth)
         cost = float(weights * section.weight(nodes) @ distance(nodes) ** 2)
     elif callable(band.weight) or isinstance(band.weight, tuple):
         cost = peak(lambda w: section.weight(w) * distance(w), grid)[0]
@@ -111,9 +121,8 @@ def _read(mask: Mask, section: Section, response: Function, grid: np.ndarray, ba
     return Reading(section.name, low, high, error, cost, margin, gain, band.lower, band.upper)
 
 
-def _allowed_by_energy(mask: Mask, section: Section, reading: Reading) -> float:
+def _allowed_by_energy(section: Section, reading: Reading) -> float:
     """An integral limits no peak, so a band allows its limit, or else its gain plus the error that it has."""
-    limit = max(section.upper, -section.lower if mask.signed else 0)
-    if reading.error is None or limit < np.inf:
-        return limit
+    if reading.error is None or section.highest < np.inf:
+        return section.highest
     return float(np.abs(section.samples[0]).max()) + reading.error

@@ -1,18 +1,14 @@
 """What every designer returns, and its printed table."""
 
 import warnings
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from pysosdt.conic.solution import Status
-from pysosdt.filters.band import limits_text
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import Measurement, Reading
-
-ACCURACY = 1e-4  # an optimal objective is this close to its bound, relatively
-_SPIKE = 1.05  # a free gap that passes the cap by this factor is worth a warning
+from pysosdt.filters.wording import decibels, demands_text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,7 +36,7 @@ class Design:
     bound: float
     notes: tuple[str, ...] = ()
     _title: str
-    _objective_name: str
+    _objective_name: str  # empty if no band has a gain
     _readings: list[Reading]
     _gap_line: str = ""
     _warnings: tuple[str, ...] = ()  # the notes that a user who prints nothing must still see
@@ -49,16 +45,6 @@ class Design:
     def margins(self) -> np.ndarray:
         """See the class."""
         return np.array([reading.margin for reading in self._readings])
-
-    def doubted(self, note: str) -> Self:
-        """Return the design as `inaccurate`, for this reason."""
-        notes, shown = (note, *self.notes), (note, *self._warnings)
-        return replace(self, status=Status.inaccurate, notes=notes, _warnings=shown)
-
-    def warn(self) -> None:
-        """Issue the warnings, at the caller of the designer that calls this."""
-        for note in self._warnings:
-            warnings.warn(note, stacklevel=3)
 
     def __repr__(self) -> str:
         rows = [["", "asked", "lowest", "highest", "error", "dB", "margin"], *map(_row, self._readings)]
@@ -74,34 +60,10 @@ class Design:
         return "\n".join(filter(None, lines))
 
 
-def decibels(amplitude: float) -> float:
-    """Return ``20 log10 |amplitude|``."""
-    return 20 * float(np.log10(abs(amplitude))) if amplitude else -np.inf
-
-
-def breach_notes(readings: list[Reading]) -> list[str]:
-    """Name each hard limit that is broken."""
-    return [f"the {r.name} passes its limit by {-r.margin:.1e}" for r in readings if r.margin < 0]
-
-
-def spike_notes(mask: Mask, measured: Measurement) -> list[str]:
-    """Point out a free gap that rises far above every band."""
-    height, angle = measured.gap_peak
-    if mask.capped or height <= _SPIKE * measured.cap:
-        return []
-    return [
-        f"the gain peaks at {height:.4g} ({decibels(height):.1f} dB) in a gap, "
-        f"at {mask.frequency(angle):.4g}; gaps='capped' would prevent it"
-    ]
-
-
-def cap_binds(mask: Mask, measured: Measurement) -> bool:
-    """Whether the response touches the cap within a gap, and not only at the edge of a band."""
-    edges = np.array([edge for section in mask.sections for edge in (section.start, section.stop)])
-    return mask.capped and any(
-        height > measured.cap * (1 - 1e-6) and np.abs(edges - angle).min() > 1e-6
-        for height, angle in measured.gap_peaks
-    )
+def warn_of(design: Design) -> None:
+    """Issue a design's warnings, at the caller of the designer that calls this."""
+    for note in design._warnings:
+        warnings.warn(note, stacklevel=3)
 
 
 def gap_line(mask: Mask, measured: Measurement) -> str:
@@ -112,12 +74,9 @@ def gap_line(mask: Mask, measured: Measurement) -> str:
 
 
 def _row(reading: Reading) -> list[str]:
-    asked = []
-    if reading.error is not None:
-        asked.append("gain varies" if reading.gain is None else f"gain {reading.gain:g}")
     return [
         reading.name,
-        ", ".join(filter(None, [*asked, limits_text(reading)])),
+        demands_text(reading),
         f"{reading.low:.6g}",
         f"{reading.high:.6g}",
         "" if reading.error is None else f"{reading.error:.3e}",

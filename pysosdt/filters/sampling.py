@@ -4,13 +4,40 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 Function = Callable[[np.ndarray], np.ndarray]
+Part = tuple[float, float, int]  # start, stop, and the degree that resolves a function there
+
+ZOOM = np.linspace(0, 1, 17)  # each round of a search shrinks a bracket eightfold
 
 _POINTS_PER_LOBE = 6
-_ZOOM = np.linspace(0, 1, 17)  # each round of the search shrinks a bracket eightfold
 _ROUNDS = 7
 _PANEL_REACH = 80  # keeps a panel of the quadrature near 128 nodes
+
+
+class Interpolant:
+    """A function of the angle, copied as a Chebyshev series on each part. It is called with ``angle / unit``.
+
+    Examples
+    --------
+    >>> Interpolant(abs, [(-1, 0, 1), (0, 2, 1)], unit=0.1)(np.array([-5, 15])).round(12)
+    array([0.5, 1.5])
+    """
+
+    def __init__(self, function: Function, parts: list[Part], unit: float) -> None:
+        self.starts, stops, degrees = np.array(parts, float).T
+        self.halves, self.unit = (stops - self.starts) / 2, unit
+        nodes = chebyshev.chebpts1(int(degrees.max()) + 1)
+        values = function(self.starts + self.halves * (1 + nodes[:, None]))
+        self.series = chebyshev.chebfit(nodes, values, len(nodes) - 1)
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        """Return the values."""
+        angles = points * self.unit
+        k = np.maximum(self.starts.searchsorted(angles, "right") - 1, 0)
+        x = (angles - self.starts[k]) / np.where(self.halves > 0, self.halves, 1)[k] - 1
+        return chebyshev.chebval(x.clip(-1, 1), self.series[:, k], tensor=False)
 
 
 def degree_for(reach: float) -> int:
@@ -44,6 +71,11 @@ def _gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
     return np.polynomial.legendre.leggauss(count)
 
 
+def real_rows(rows: np.ndarray) -> np.ndarray:
+    """Return the real parts of complex equations in real unknowns, and under them the imaginary parts."""
+    return np.concatenate([rows.real, rows.imag]) if np.iscomplexobj(rows) else rows
+
+
 def peak(function: Function, grid: np.ndarray) -> tuple[float, float]:
     """Return the maximum of a real function and its place, by closing in on every lobe that may hold it.
 
@@ -63,7 +95,7 @@ def peak(function: Function, grid: np.ndarray) -> tuple[float, float]:
         return best
     left, right = grid[np.maximum(tops - 1, 0)], grid[np.minimum(tops + 1, len(grid) - 1)]
     for _ in range(_ROUNDS):
-        points = np.minimum(left[:, None] + (right - left)[:, None] * _ZOOM, right[:, None])
+        points = np.minimum(left[:, None] + (right - left)[:, None] * ZOOM, right[:, None])
         values = function(points.ravel()).reshape(points.shape)
         best = max(best, (float(values.max()), float(points.flat[values.argmax()])))
         # What a bracket can still gain is a small part of its present spread.
@@ -72,5 +104,5 @@ def peak(function: Function, grid: np.ndarray) -> tuple[float, float]:
         if not len(rows):
             break
         top = values[rows].argmax(axis=1)
-        left, right = points[rows, np.maximum(top - 1, 0)], points[rows, np.minimum(top + 1, len(_ZOOM) - 1)]
+        left, right = points[rows, np.maximum(top - 1, 0)], points[rows, np.minimum(top + 1, len(ZOOM) - 1)]
     return best

@@ -1,21 +1,24 @@
 """A band in radians, with its gain and weight as checked functions."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import Band, Profile, check_weight, edges_text
-from pysosdt.filters.sampling import lobe_grid, quadrature
+from pysosdt.filters.band import Band, Profile, check_weight
+from pysosdt.filters.sampling import Interpolant, Part, lobe_grid, quadrature
+from pysosdt.filters.wording import edges_text, limits_text
 from pysosdt.polynomials.curve import called
 from pysosdt.polynomials.resolution import resolve
 
-Part = tuple[float, float, int]  # start, stop, and the degree that resolves gain and weight there
+TOUCH = 1e-12  # edges this close, in radians, are one edge that arithmetic has rounded in two ways
+SAME_GAIN = 1e-9  # relative to the largest
 
 # A function that is not finite at an edge, such as the weight 1/f, is read this far inside the band.
 _INSET = 1e-6
-_GROWTH = 1.2  # over two decades towards such an edge, this is more than a function with a limit gains
+_GROWTH = 1.2  # a function that grows by more over two decades towards such an edge is taken as unbounded
 _PART_DEGREE = 31
 _FIRST_REACH = 40  # makes the first look at a function fine enough to see a narrow feature
 
@@ -24,7 +27,7 @@ class Section:
     """Band `index` of a mask. `signed` says that the limits are on a real amplitude, not on ``|H|``.
 
     `lower` and `upper` are the limits that bind anything, or infinite. `is_exact` says that they leave
-    one value, and `is_flat` that gain and weight are numbers.
+    one value, and `is_flat` that gain and weight are numbers. `highest` is the most ``|H|`` that they allow.
     """
 
     def __init__(self, band: Band, index: int, fs: float, signed: bool) -> None:
@@ -36,9 +39,24 @@ class Section:
         self.lower = -self.upper if band.lower is None else band.lower
         if not signed and self.lower <= 0:
             self.lower = -np.inf
+        self.highest = max(self.upper, -self.lower if signed else 0)
         self.has_limits = bool(np.isfinite([self.lower, self.upper]).any())
         self.is_exact = self.upper == (self.lower if signed else max(self.lower, 0))
         self.is_flat = not any(callable(p) or isinstance(p, tuple) for p in (band.gain, band.weight))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Put tables in place of the user's functions, so that a result pickles even if they do not."""
+        band = self.band
+        tables: dict[str, Any] = {}
+        for kind, function in (("gain", self.gain), ("weight", self.weight)):
+            if callable(getattr(band, kind)):
+                tables[kind] = Interpolant(function, self.parts, 2 * np.pi / self.fs)
+        return vars(self) | {"band": replace(band, **tables)}
+
+    @property
+    def label(self) -> str:
+        """The name with the limits, for messages."""
+        return f"the {self.name} ({limits_text(self.band)})"
 
     def gain(self, angles: np.ndarray) -> np.ndarray:
         """The gain at these angles; zero for a band that has none."""
@@ -50,7 +68,7 @@ class Section:
 
     @cached_property
     def parts(self) -> list[Part]:
-        """Ranges on which gain and weight are smooth."""
+        """Ranges on which gain and weight are smooth, each with the degree that resolves them."""
         profiles = (self.band.gain, self.band.weight)
         if self.start == self.stop or not self.has_gain or not any(map(callable, profiles)):
             return [(self.start, self.stop, sum(isinstance(profile, tuple) for profile in profiles))]
@@ -65,6 +83,15 @@ class Section:
                 f"the gain or weight of the {self.name} must be finite, and piecewise smooth to 10 digits"
             ) from None
         return [(a, b, _PART_DEGREE) for a, b in ends.tolist()]
+
+    @cached_property
+    def jumps(self) -> np.ndarray:
+        """The (k, 2) angles just before and just after each jump of the gain, the largest jump first."""
+        joints = np.array([part[:2] for part in self.parts]).ravel()[1:-1].reshape(-1, 2)
+        if not len(joints):
+            return joints
+        sizes = np.abs(np.diff(self.gain(joints))[:, 0])
+        return joints[np.argsort(-sizes)[: np.count_nonzero(sizes > SAME_GAIN * self.top)]]
 
     @property
     def span(self) -> tuple[float, float]:

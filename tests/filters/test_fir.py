@@ -256,6 +256,12 @@ def test_minimum_phase_beyond_its_range_is_good_and_says_so():
     checks.assert_limits_hold(design.taps, bands, phase="minimum")
 
 
+def test_a_heavy_weight_does_not_pass_a_poor_filter_as_rounding():
+    with pytest.warns(UserWarning, match="rounding"):
+        design = ps.design_fir(201, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e14)])
+    assert design.status == "inaccurate"
+
+
 def test_a_broken_limit_is_never_optimal():
     bands = [Band(0, 0.2, lower=0.99, upper=1.01), Band(0.5, 1, upper=1e-9)]
     with pytest.warns(UserWarning, match="rounding|passes its limit"):

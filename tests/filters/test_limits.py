@@ -86,6 +86,9 @@ def test_conflict_with_conditions_on_the_taps(bands, options, message):
         ([Band(0.35, 1, upper=0.02)], {}, {"nyquist": 4}),
         ([Band(-1, 0, upper=0.05), Band(0.3, 0.6, lower=0.9, upper=1.1)], {}, {}),
         ([Band(0, 1, lower=0.5, upper=1)], {}, {}),
+        ([*LIMITS, Band(0.2, 0.4, upper=1.01)], {}, {}),
+        ([*LIMITS, Band(0, 0.1, lower=0.999, upper=1.005)], {"phase": "minimum"}, {}),
+        ([Band(0, 0, lower=1, upper=1), Band(0.3, 0.3, upper=0), Band(0.6, 0.6, upper=0)], {}, {}),
     ],
 )
 def test_shortest_works_and_nothing_shorter_does(bands, kind, options):

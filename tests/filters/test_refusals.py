@@ -22,6 +22,7 @@ LOWPASS = [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0)]
         ((0, 1, None, 1, 1.1, 0.9), "lower limit of the band 0 to 1, 1.1, is above its upper limit, 0.9"),
         ((0, 1, None, 1, None, -60), "not dB"),
         ((0, 1, None, 1, 1, 1), "only a single frequency can be exact"),
+        ((0, 1, None, 1, None, 1e300), "upper limit of the band 0 to 1 must be between"),
         ((0.5, 0.5, (0, 1)), "cannot slope"),
     ],
 )
@@ -33,6 +34,10 @@ def test_band(arguments, message):
 @pytest.mark.parametrize(
     ("numtaps", "bands", "options", "message"),
     [
+        (None, LOWPASS, {}, "numtaps must be a number, not NoneType"),
+        (11, [Band(0, 1, gain=1e200)], {"phase": "minimum"}, "largest gain .* use other units"),
+        (11, [Band(0, 1, gain=1, weight=1e-300)], {}, "weight of the band 0 to 1 must be between"),
+        (11, [Band(0, 0.3, lower=1), Band(0.2, 0.5, upper=1)], {}, "leave no room around 1"),
         (0, LOWPASS, {}, "numtaps must be a whole number >= 1"),
         (10**7, LOWPASS, {}, "GB of memory"),
         (11, [], {}, "it is empty"),
@@ -92,3 +97,24 @@ def test_design(numtaps, bands, options, message):
     with pytest.raises(ps.InputError, match=message) as caught:
         ps.design_fir(numtaps, bands, **options)
     assert "\n" not in str(caught.value)
+
+
+ZONES = [ps.Zone(ps.circular_region(0.4), gain=1)]
+TAKERS_OF_A_NUMBER = {
+    "numtaps": lambda value: ps.design_fir(value, LOWPASS),
+    "delay": lambda value: ps.design_fir(11, LOWPASS, delay=value),
+    "fs": lambda value: ps.design_iir(2, LOWPASS, fs=value),
+    "max_taps": lambda value: ps.shortest_fir([Band(0, 1, upper=1)], max_taps=value),
+    "order": lambda value: ps.fit_magnitude([1, 2], [1, 2], (2, value)),
+    "shape": lambda value: ps.design_fir_nd((5, value), ZONES),
+    "degree": lambda value: ps.design_fir_nd(3, ZONES, degree=value),
+    "an edge": lambda value: ps.rectangular_region(0.5, value),
+    "upper limit": lambda value: Band(0, 1, upper=value),
+}
+
+
+@pytest.mark.parametrize("value", [True, np.True_, np.array([[True]])])
+@pytest.mark.parametrize("name", TAKERS_OF_A_NUMBER)
+def test_a_truth_value_is_no_number(name, value):
+    with pytest.raises(ps.InputError, match=f"{name} .*must be a number, not bool"):
+        TAKERS_OF_A_NUMBER[name](value)

@@ -1,7 +1,9 @@
 """Measuring, printing, drawing and progress."""
 
 import io
+import pickle
 import sys
+from functools import partial
 
 import matplotlib
 import numpy as np
@@ -82,6 +84,34 @@ def test_every_kind_can_be_drawn(bands, options):
     figure.canvas.draw()
     assert figure.axes[0].get_xlim() == (min(bands[0].start, 0), 1)
     pyplot().close(figure)
+
+
+CURVED = [
+    Band(0, 0.4, gain=lambda f: np.interp(f, [0, 0.1, 0.4], [1, 1.2, 1]) / np.sinc(f)),
+    Band(0.6, 1, gain=0, weight=lambda f: 1 if f < 0.7 else 5),
+    Band(0.5, 0.5, gain=lambda f: f),
+]
+
+
+@pytest.mark.parametrize("make", [partial(ps.design_fir, 21), partial(ps.design_iir, 3)])
+def test_a_result_pickles_though_its_bands_do_not(make):
+    design = make(CURVED)
+    copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(design))))
+    assert str(copy) == str(design)
+    figures = design.plot(), copy.plot()
+    drawn = [np.concatenate([line.get_ydata() for a in f.axes for line in a.lines]) for f in figures]
+    pyplot().close("all")
+    assert np.allclose(*drawn, rtol=0, atol=1e-9, equal_nan=True)
+
+
+def test_a_sweep_takes_bands_with_functions():
+    designs = ps.solve_many([partial(ps.design_fir, numtaps, CURVED) for numtaps in (11, 21)])
+    assert designs[1].taps == pytest.approx(ps.design_fir(21, CURVED).taps)
+
+
+def test_results_show_only_what_the_manual_documents(design):
+    public = {name for name in dir(design) if not name.startswith("_")}
+    assert public == {"taps", "status", "objective", "bound", "margins", "notes", "plot"}
 
 
 @pytest.mark.parametrize("terminal", [True, False])

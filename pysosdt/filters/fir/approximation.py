@@ -48,9 +48,9 @@ class Approximation:
         x = self.spec.factoriser.nonnegative(self.x)
         return (self.curve if x is self.x else self.spec.form.function(x)) >= 0
 
-    def require(self, condition: Any, start: float, stop: float, scale: float = 1.0) -> None:
+    def require(self, condition: Any, start: float, stop: float, scale: float = 1.0) -> Any:
         """Impose a condition on a range of angles, where its slack will be about `scale`."""
-        self.program.require(condition, on=Interval(start, stop), scale=float(scale))
+        return self.program.require(condition, on=Interval(start, stop), scale=float(scale))
 
     def _error(self, section: Section) -> Any:
         """The function less the gain."""

@@ -59,9 +59,15 @@ def of_objective(spec: Specification, section: Section, angles: np.ndarray, leve
     return around(spec, gain, level / emphasis(spec.mask, section, section.weight(angles)))
 
 
+def ripple(spec: Specification, section: Section, level: float) -> float:
+    """Return the typical half-width of that corridor."""
+    gain, weight = section.medians
+    return float(around(spec, gain, level / emphasis(spec.mask, section, weight))[1])
+
+
 def of_limits(spec: Specification, section: Section) -> tuple[float, float]:
     """Return the corridor of a band's limits. A lone lower limit gets one of ordinary width above it."""
-    if section.upper == np.inf:
+    if spec.mask.is_one_sided(section):
         return around(spec, section.lower + spec.size / 2, spec.size / 2)
     if section.lower == -np.inf:
         return around(spec, 0.0, section.upper)
@@ -70,7 +76,7 @@ def of_limits(spec: Specification, section: Section) -> tuple[float, float]:
 
 def narrowest(spec: Specification, level: float) -> float:
     """Return the least half-width of any band's corridor."""
-    halves = [around(spec, gain, level / weight)[1] for gain, weight in typical(spec.mask)]
+    halves = [ripple(spec, s, level) for s in spec.mask.sections if s.has_gain]
     halves += [of_limits(spec, s)[1] for s in spec.mask.sections if s.has_limits and not s.is_exact]
     return float(min(halves, default=spec.size**spec.power))
 

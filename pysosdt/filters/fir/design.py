@@ -11,7 +11,8 @@ from pysosdt.filters.fir.result import FirDesign, judged
 from pysosdt.filters.fir.search import Search
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.filters.result import ACCURACY
+from pysosdt.filters.result import warn_of
+from pysosdt.filters.verdict import ACCURACY
 
 
 def design_fir(
@@ -93,7 +94,7 @@ def design_fir(
         )
         with ProgressLine(f"Designing {spec.description}") as progress:
             design = _best(spec, progress)
-    design.warn()
+    warn_of(design)
     return design
 
 

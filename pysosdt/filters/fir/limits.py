@@ -5,31 +5,35 @@ from dataclasses import replace
 import numpy as np
 
 from pysosdt.errors import InfeasibleError
-from pysosdt.filters.band import Band, limits_text
+from pysosdt.filters.band import Band
 from pysosdt.filters.fir.search import Search
 from pysosdt.filters.fir.specification import Specification
+from pysosdt.filters.mask import Mask
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.filters.result import cap_binds, decibels
 from pysosdt.filters.section import Section
+from pysosdt.filters.verdict import cap_binds
+from pysosdt.filters.wording import decibels, listed, shortfall_text
 from pysosdt.programs import Program
 
-_TAME = 10
+_CAP = "the cap on the gaps"
+_TAME = 10  # free gaps are first kept under this many times the largest gain
 _ROOMY = 0.05  # a filter that uses this share of the room needs no improving
 
 
 def roomiest(spec: Specification, progress: ProgressLine) -> Search:
     """Minimise the largest share of a band's room that the error takes. The limits can be met if it is 1."""
     sections = [section for section in spec.mask.sections if section.has_limits]
-    capped = spec.mask.cap(np.inf)[0] < np.inf  # or else the cap grows with the error, without end
-    mask = spec.mask_of([_as_objective(section) for section in sections], "max", capped)
+    # A band with no upper limit lets the cap grow with the error, without end.
+    capped = spec.mask.capped and spec.mask.cap(np.inf)[0] < np.inf
+    mask = spec.mask.with_bands([_as_objective(spec.mask, section) for section in sections], "max", capped)
     # A free gap may hold a spike, but should not for the sake of room that nobody needs.
-    for highest in [_TAME * spec.size] * (not mask.capped) + [np.inf]:
+    for highest in [np.inf] if capped else [_TAME * spec.size, np.inf]:
         search = Search(spec.with_mask(mask, highest), progress, enough=_ROOMY)
         if search.bound > 1 or (search.best.legal and search.best.measured.objective <= 1):
             break
     if search.conflicting and not search.best.legal:
-        givens = _givens(spec, sections) + ["the cap on the gaps"] * mask.capped
-        raise InfeasibleError(f"with {spec.description}, these cannot all hold: {_listed(givens)}")
+        givens = _givens(spec, sections) + ([_CAP] if capped else [])
+        raise InfeasibleError(f"with {spec.description}, these cannot all hold: {listed(givens)}")
     return search
 
 
@@ -57,23 +61,24 @@ def shortfall(spec: Specification, search: Search) -> str:
     measured, sections = search.best.measured, [s for s in spec.mask.sections if s.has_limits]
     ratio = measured.objective
     misses = [
-        f"the {s.name} ({limits_text(s.band)}) by {max(s.lower - reading.low, reading.high - s.upper):.3g}"
+        (s.label, max(s.lower - reading.low, reading.high - s.upper))
         for s, reading in zip(sections, measured.readings, strict=True)
         if reading.cost > max(1, 0.999 * ratio)
     ]
-    givens = _givens(spec, sections) + ["the cap on the gaps"] * cap_binds(search.spec.mask, measured)
+    givens = _givens(spec, sections) + ([_CAP] if cap_binds(search.spec.mask, measured) else [])
     if search.bound <= 1 and search.at_ceiling:
         givens.append(f"gaps under {decibels(measured.gap_peak[0]):.0f} dB, beyond which rounding takes over")
-    return (
-        f"the nearest misses {_listed(misses)}{', given ' * bool(givens)}{_listed(givens)}; "
-        f"{'these tolerances' if len(misses) > 1 else 'that tolerance'} would have to be "
-        + (f"{ratio:.4g} times as wide" if ratio > 1.1 else f"{100 * (ratio - 1):.3g}% wider")
-    )
+    return shortfall_text(misses, givens, ratio)
 
 
-def _as_objective(section: Section) -> Band:
-    """A band whose weighted error is 1 at the section's limits. Without two sides to them, they stay hard."""
-    if section.is_exact or section.upper == np.inf:
+def _stays_hard(mask: Mask, section: Section) -> bool:
+    """Whether a band's limits have no middle to keep near, or must be touched."""
+    return mask.is_one_sided(section) or mask.has_pinned_limit(section)
+
+
+def _as_objective(mask: Mask, section: Section) -> Band:
+    """A band whose weighted error is 1 at the section's limits, unless they stay hard."""
+    if _stays_hard(mask, section):
         return replace(section.band, gain=None, weight=1)
     lower = section.lower if section.lower > -np.inf else -section.upper
     return Band(
@@ -96,13 +101,10 @@ def _within_constraints(spec: Specification) -> np.ndarray:
         x = program.solve(tol=1e-9, atol=1e-11)[unknown]
     excess = {rows.name: rows.excess(x) for rows in spec.constraints}
     if names := [name for name, value in excess.items() if value > 1e-8 * spec.size]:
-        others = [
-            given
-            for given in _givens(spec, [s for s in spec.mask.sections if s.is_exact])
-            if given not in names
-        ]
+        exact = [section for section in spec.mask.sections if section.is_exact]
+        others = [given for given in _givens(spec, exact) if given not in names]
         raise InfeasibleError(
-            f"{_listed(names)} cannot hold with {_listed([spec.description, *others])}: "
+            f"{listed(names)} cannot hold with {listed([spec.description, *others])}: "
             f"the nearest taps miss by {max(excess.values()):.3g}"
         )
     return x
@@ -110,9 +112,7 @@ def _within_constraints(spec: Specification) -> np.ndarray:
 
 def _givens(spec: Specification, sections: list[Section]) -> list[str]:
     """The conditions that stay hard while the tolerances widen."""
-    bands = [f"the {s.name} ({limits_text(s.band)})" for s in sections if s.is_exact or s.upper == np.inf]
-    return bands + [f"nyquist={spec.nyquist}"] * bool(spec.nyquist) + [rows.name for rows in spec.constraints]
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    givens = [section.label for section in sections if _stays_hard(spec.mask, section)]
+    if spec.nyquist:
+        givens.append(f"nyquist={spec.nyquist}")
+    return givens + [rows.name for rows in spec.constraints]

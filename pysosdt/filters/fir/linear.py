@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pysosdt.errors import InfeasibleError, InputError
+from pysosdt.filters.wording import listed
 from pysosdt.transforms.checks import as_real
 
 _DEPENDENT = 1e-12  # a row that elimination shrinks to this share of its size follows from the others
@@ -87,7 +88,7 @@ def eliminate(groups: list[Rows], size: int, setting: str) -> tuple[np.ndarray, 
         row, j = system[i], int(np.abs(system[i, :-1]).argmax())
         if abs(row[j]) <= _DEPENDENT * sizes[i]:
             if abs(row[-1]) > _CONSISTENT * asked[i]:
-                culprits = " and ".join(sorted(sources[i]))
+                culprits = listed(sorted(sources[i]))
                 raise InfeasibleError(
                     f"{culprits} cannot hold with {setting}: a value is off by {abs(row[-1]):.3g}"
                 )

@@ -3,11 +3,9 @@
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import ContradictionError
+from pysosdt.filters.arguments import ContradictionError
 from pysosdt.filters.mask import Mask
-from pysosdt.filters.section import Section
-
-_NEAR = 1e-12
+from pysosdt.filters.section import SAME_GAIN, TOUCH, Section
 
 
 def check_combination(mask: Mask, minimum_phase: bool, odd: bool, constrained: bool) -> None:
@@ -55,7 +53,7 @@ def _check_wrap(mask: Mask, sign: int, description: str) -> None:
     for first in (s for s in _at(mask, -np.pi) if s.has_gain and mask.norm == "max"):
         for last in (s for s in _at(mask, np.pi) if s.has_gain):
             a, b = _gain(first, -np.pi), _gain(last, np.pi)
-            if abs(sign * a - b) > 1e-9 * mask.top:
+            if abs(sign * a - b) > SAME_GAIN * mask.top:
                 remedy = "leave a transition band between them" if abs(a) != abs(b) else "negate one gain"
                 raise InputError(
                     f"the {first.name} and the {last.name} meet at the Nyquist frequency with gains {a:g} "
@@ -65,11 +63,11 @@ def _check_wrap(mask: Mask, sign: int, description: str) -> None:
 
 
 def _at(mask: Mask, angle: float) -> list[Section]:
-    return [section for section in mask.sections if section.start - _NEAR <= angle <= section.stop + _NEAR]
+    return [section for section in mask.sections if section.start - TOUCH <= angle <= section.stop + TOUCH]
 
 
 def _gain(section: Section, angle: float) -> float:
     """The gain, or 0 if it is that to rounding, or if this edge is no part of the objective."""
     gain = section.gain(np.array([angle]))[0].real
-    inside = section.span[0] - _NEAR <= angle <= section.span[1] + _NEAR
-    return float(gain) if inside and abs(gain) > 1e-9 * section.top else 0.0
+    inside = section.span[0] - TOUCH <= angle <= section.span[1] + TOUCH
+    return float(gain) if inside and abs(gain) > SAME_GAIN * section.top else 0.0

@@ -10,6 +10,16 @@ _CELLS_PER_TAP = 8
 _TERMS = 12
 
 
+def amplitude(taps: np.ndarray, delay: float | None, magnitude: bool, odd: bool) -> Function:
+    """Return the function of frequency that a mask speaks of."""
+    H = response(taps, (len(taps) - 1) / 2 if delay is None else delay)
+    if delay is not None:
+        return H
+    if magnitude:
+        return lambda angles: np.abs(H(angles))
+    return (lambda angles: H(angles).imag) if odd else (lambda angles: H(angles).real)
+
+
 def response(taps: np.ndarray, delay: float) -> Function:
     """Return the function ``sum_n taps[n] exp(-1j w (n - delay))``, exact to rounding.
 

@@ -1,17 +1,23 @@
 """What `design_fir` returns, with its verdict."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.solution import Status
+from pysosdt.filters import verdict
 from pysosdt.filters.fir import corridors
-from pysosdt.filters.fir.candidate import Candidate, amplitude, margins, measure_taps
+from pysosdt.filters.fir.candidate import Candidate, measure_taps
 from pysosdt.filters.fir.specification import RESOLUTION, Specification
+from pysosdt.filters.mask import Mask
 from pysosdt.filters.measure import Measurement
 from pysosdt.filters.plot import plot_response
-from pysosdt.filters.result import ACCURACY, Design, breach_notes, cap_binds, decibels, gap_line, spike_notes
+from pysosdt.filters.result import Design, gap_line
+from pysosdt.filters.sampling import Function
+from pysosdt.filters.wording import decibels
+
+_OBJECTIVE_NAMES = {"max": "largest weighted error", "energy": "energy"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,7 +31,8 @@ class FirDesign(Design):
     """
 
     taps: np.ndarray
-    _spec: Specification
+    _mask: Mask
+    _amplitude: Callable[[np.ndarray], Function]
     _measured: Measurement
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
@@ -33,53 +40,49 @@ class FirDesign(Design):
 
     def plot(self) -> Any:
         """Draw the response with its mask, and return the matplotlib figure."""
-        spec, points = self._spec, max(4000, 24 * len(self.taps))
-        return plot_response(spec.asked, amplitude(spec, self.taps), self._measured, self._title, points)
+        points = max(4000, 24 * len(self.taps))
+        return plot_response(self._mask, self._amplitude(self.taps), self._measured, self._title, points)
 
 
-def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: bool = False) -> FirDesign:
+def judged(
+    spec: Specification,
+    found: Candidate,
+    bound: float = 0.0,
+    rounding: bool = False,
+    doubts: Sequence[str] = (),
+) -> FirDesign:
     """Give taps their status and notes. `rounding` says that the search ended at what doubles can resolve."""
     mask = spec.asked
     measured = found.measured if spec.mask is mask else measure_taps(spec, mask, found.taps)
-    readings = [
-        replace(r, margin=m)
-        for r, m in zip(measured.readings, margins(spec, mask, measured, found.taps), strict=True)
-    ]
     objective, bound = measured.objective, min(bound, measured.objective) if found.legal else 0.0
-    faults = breach_notes(readings)
-    faults += [
-        f"{r.name} is broken by {r.excess(found.x):.1e}" for r in spec.constraints if r.excess(found.x)
-    ]
-    if found.spike:
-        faults.append(f"the gaps pass their cap by {found.spike:.1e}; gaps='free' would lift it")
-    notes: list[str] = []
+    notes = verdict.Verdict([*doubts, *verdict.breach_notes(measured.readings, found.spike)])
+    for rows in spec.constraints:
+        if excess := rows.excess(found.x):
+            notes.faults.append(f"{rows.name} is broken by {excess:.1e}")
+    unsettled = objective - bound > verdict.ACCURACY * objective
     if spec.mask is not mask:
-        faults.append(
-            _rounding_note(spec, measured, "the limits are closer than rounding, not length, allows")
-        )
-    elif objective - bound > ACCURACY * objective and (rounding or not faults):
-        if not rounding:
-            faults.append(
-                f"the solver could not close the gap to the bound, {bound:.6e}; better taps may exist"
-            )
-        else:
-            note = _rounding_note(spec, measured, "rounding, not length, limits this design")
-            (notes if _within_rounding(spec, objective, bound) else faults).append(note)
-    if mask.has_objective and not (rounding or found.spike) and cap_binds(mask, measured):
-        notes.append("the cap on the gaps binds; gaps='free' would give a lower error, and a peak in a gap")
-    spikes = [] if spec.stopbands_only else spike_notes(mask, measured)
+        fact = "the limits are closer than rounding, not length, allows"
+        notes.faults.append(_rounding_note(spec, measured, fact))
+    elif unsettled and rounding:
+        kind = notes.remarks if _within_rounding(spec, objective, bound) else notes.faults
+        kind.append(_rounding_note(spec, measured, verdict.rounding_note("length")))
+    elif unsettled and not notes.faults:
+        notes.faults.append(verdict.unfinished_note(bound))
+    if mask.has_objective and not (rounding or found.spike) and verdict.cap_binds(mask, measured):
+        notes.remarks.append(verdict.CAP_BINDS)
+    if not spec.stopbands_only:
+        notes.cautions += verdict.gap_notes(mask, measured)
     return FirDesign(
-        status=Status.inaccurate if faults else Status.optimal,
+        **notes.fields(),
         objective=float(objective),
         bound=float(bound),
-        notes=(*faults, *spikes, *notes),
         taps=found.taps,
-        _warnings=(*faults, *spikes),
         _title=f"FIR filter with {spec.description}",
-        _objective_name={"max": "largest weighted error", "energy": "energy"}[mask.norm] * mask.has_objective,
-        _readings=readings,
+        _objective_name=_OBJECTIVE_NAMES[mask.norm] if mask.has_objective else "",
+        _readings=measured.readings,
         _gap_line=gap_line(mask, measured),
-        _spec=spec,
+        _mask=mask,
+        _amplitude=spec.amplitude,
         _measured=measured,
     )
 
@@ -87,11 +90,9 @@ def judged(spec: Specification, found: Candidate, bound: float = 0.0, rounding: 
 def _within_rounding(spec: Specification, objective: float, bound: float) -> bool:
     """Whether no filter can be better by more than the rounding of ordinary taps."""
     mask = spec.asked
-    weight = max(weight for _, weight in corridors.typical(mask))
-    return (
-        corridors.level_of(mask, objective) - corridors.level_of(mask, bound)
-        <= 3 * RESOLUTION * spec.size * weight
-    )
+    weights = [weight for _, weight in corridors.typical(mask)]
+    rounding = verdict.excusable(3 * RESOLUTION * spec.size * max(weights), spec.size, min(weights))
+    return corridors.level_of(mask, objective) - corridors.level_of(mask, bound) <= rounding
 
 
 def _rounding_note(spec: Specification, measured: Measurement, fact: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.conic.solution import Status
+from pysosdt.filters.clearance import price_of_clearances
 from pysosdt.filters.fir import corridors
 from pysosdt.filters.fir.candidate import Candidate, candidate
 from pysosdt.filters.fir.cap import SAME_CAP, Cap
@@ -14,11 +15,11 @@ from pysosdt.filters.fir.pose import Plan, Posed
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.fir.start import Fitter, Start
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.filters.result import ACCURACY
+from pysosdt.filters.verdict import ACCURACY
 
 _EPS = float(np.finfo(float).eps)
 _MOST_ROUNDS = 12
-_TIGHT = 1e-9
+_TIGHT = 1e-9  # the solver's tolerance once a first solve has fallen short
 _RESCALE = 4  # a level that is off by more than this factor has spoilt the scaling
 
 
@@ -49,6 +50,8 @@ class Search:
         self.candidates: list[Candidate] = []
         self.bounds: list[_Bound] = []
         self.at_ceiling = self.rescued = self.conflicting = False
+        self._price = 0.0  # the share of the last round's objective that its clearances cost
+        self._had_all_limits = False
         self.fitter, self.cap = Fitter(spec), Cap(spec)
         if not self._solved_directly():
             self._iterate()
@@ -89,9 +92,9 @@ class Search:
     @property
     def _gap(self) -> float:
         best = self.best
-        return (
-            np.inf if not best.legal else 0.0 if self.at_floor else 1 - self.bound / best.measured.objective
-        )
+        if not best.legal:
+            return np.inf
+        return 0.0 if self.at_floor else 1 - self.bound / best.measured.objective
 
     def _level(self, found: Candidate) -> float:
         return corridors.level_of(self.spec.mask, found.measured.objective)
@@ -111,8 +114,8 @@ class Search:
         if not spec.null.shape[1]:
             found = self._offer(spec.x0)
             self.bounds.append(_Bound(found.measured.objective))
-            self.conflicting = bool(found.broken)
-            if found.broken and self.rescue:
+            self.conflicting = not found.legal
+            if self.conflicting and self.rescue:
                 self.rescue()
             return True
         if not (spec.mask.top or spec.x0.any() or (spec.g < 0).any()):
@@ -137,25 +140,36 @@ class Search:
             if self._gap <= ACCURACY:
                 return
             revised = self._revised(plan, found, level)
-            if (
-                revised == plan
-                and 1 / _RESCALE < level / start.level < _RESCALE
-                and not self._cap_moved(level)
-            ):
-                hopeless = self.best.legal and (self.at_ceiling or self._gap < 3 * self.noise)
-                if hopeless or (plan.tol == _TIGHT and not self._gap < before / 2):
+            well_scaled = 1 / _RESCALE < level / start.level < _RESCALE
+            if revised == plan and well_scaled and not self._cap_moved(level):
+                if (stricter := self._stricter(plan, found, before)) is None:
                     return
-                # After a conflict the limits may leave next to no room; after a breach they need more.
-                factor = 1e-4 if self.conflicting else 10 if found.broken else 1
-                revised = replace(plan, tol=_TIGHT, tighten=plan.tighten * factor)
+                revised = stricter
             plan = revised
             start = self.fitter.at(level, spec.mask.capped and plan.hold_gaps, found.x)
+
+    def _stricter(self, plan: Plan, found: Candidate, gap_before: float) -> Plan | None:
+        """Return a plan for solving the same program more exactly, or None if that will not help."""
+        if self.best.legal and (self.at_ceiling or self._gap < 3 * self.noise):
+            return None
+        if plan.tol == _TIGHT and found.broken and not (self.conflicting or plan.least_clearance):
+            return replace(plan, least_clearance=3 * found.broken)  # the solver can do no better: give way
+        if plan.tol == _TIGHT and (plan.least_clearance or not self._gap < gap_before / 2):
+            return None
+        if self.conflicting:  # the limits may leave next to no room
+            factor = 1e-4
+        elif found.broken:
+            factor = 10
+        else:
+            factor = ACCURACY / max(10 * self._price, ACCURACY)
+        return replace(plan, tol=_TIGHT, tighten=plan.tighten * factor)
 
     def _round(self, start: Start, plan: Plan) -> tuple[Candidate, float]:
         """Return the filter of one solve, and the level to go on from."""
         energy = self.spec.mask.norm == "energy"
         height, slope = self.cap.at(start.level) if plan.hold_gaps else (np.inf, 0.0)
         posed = Posed(self.spec, start, plan, (height, slope), self.floor)
+        self._had_all_limits = posed.has_all_limits
         solution = posed.program.solve(
             tol=min(plan.tol, 1e-6) if plan.hold_gaps else plan.tol,  # a cap has no clearance
             atol=0.1 * (self.floor / start.level) ** 2 * energy,
@@ -180,7 +194,9 @@ class Search:
     def _record(self, posed: Posed, solution: Any, found: Candidate, level: float, height: float) -> None:
         """Keep the bound of a round, in which the gaps may have been held down to this height."""
         energy, measured = self.spec.mask.norm == "energy", found.measured
-        value = float(min(posed.objective(solution.bound), posed.exact_below))
+        price = price_of_clearances(solution, posed.clearances)
+        self._price = price / abs(solution.objective)
+        value = float(min(posed.objective(solution.bound - price), posed.exact_below))
         doubt = self._doubt(posed, solution, found) + self._noise(found.x, level) * (1 + energy)
         self.bounds.append(_Bound(value * (1 - doubt), height))
         if energy and measured.gap_peak[0] < height < measured.cap < np.inf:
@@ -191,7 +207,7 @@ class Search:
 
     def _doubt(self, posed: Posed, solution: Any, found: Candidate) -> float:
         """The share by which the program's bound may pass that of the design."""
-        doubt = posed.plan.tol + 10 * posed.plan.tighten * posed.tightened
+        doubt = posed.plan.tol
         if solution.status != Status.optimal:  # its residuals then leave the bound itself in doubt
             doubt += 3 * abs(1 - solution.bound / solution.objective)
         if self.spec.squared and self.spec.mask.norm == "energy":  # a quadrature is not exact for |H|
@@ -223,7 +239,7 @@ class Search:
 
     def _revised(self, plan: Plan, found: Candidate, level: float) -> Plan:
         """Add what was left out and turned out to matter."""
-        if found.broken and not plan.all_limits:
+        if found.broken and not self._had_all_limits:
             plan = replace(plan, all_limits=True)
         if found.spike or found.measured.gap_peak[0] > corridors.ceiling(self.spec, level):
             plan = replace(plan, hold_gaps=True)

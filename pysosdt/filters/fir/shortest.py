@@ -7,15 +7,15 @@ import numpy as np
 
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InfeasibleError, InputError
-from pysosdt.filters.band import Band
+from pysosdt.filters.arguments import as_whole
+from pysosdt.filters.band import Band, as_bands
 from pysosdt.filters.fir.candidate import candidate
 from pysosdt.filters.fir.limits import roomiest, shortfall
 from pysosdt.filters.fir.result import FirDesign, judged
 from pysosdt.filters.fir.search import Search
 from pysosdt.filters.fir.specification import Specification
-from pysosdt.filters.mask import as_bands
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.transforms.checks import as_count
+from pysosdt.filters.result import warn_of
 
 _FIRST_TRY = 16
 _MOST_GROWTH = 4
@@ -61,7 +61,7 @@ def shortest_fir(
     >>> len(ps.shortest_fir(bands).taps), len(ps.shortest_fir(bands, phase="minimum").taps)
     (28, 24)
     """
-    bands, most = as_bands(bands), as_count(max_taps, "max_taps", 1)
+    bands, most = as_bands(bands), as_whole(max_taps, "max_taps", 1)
     for band in bands:
         if band.gain is not None:
             raise InputError(
@@ -76,7 +76,7 @@ def shortest_fir(
 
     with single_threaded(), ProgressLine("Searching") as progress:
         design = _Lengths(specify, progress).shortest(_families(specify, most))
-    design.warn()
+    warn_of(design)
     return design
 
 
@@ -95,12 +95,10 @@ def _families(specify: Callable[[int], Specification], most: int) -> list[range]
         if spec.squared:
             return [range(1, most + 1)]
         families.append(range(3 if spec.odd and first == 1 else first, most + 1, 2))
+    if len(refusals) == 2:
+        raise refusals[0]
     if not any(families):
-        raise (
-            refusals[0]
-            if len(refusals) == 2
-            else InputError(f"max_taps={most} is too few for this kind of filter")
-        )
+        raise InputError(f"max_taps={most} is too few for this kind of filter")
     return [lengths for lengths in families if lengths]
 
 
@@ -128,38 +126,35 @@ class _Lengths:
             raise InfeasibleError(
                 f"no filter of up to {numtaps} taps keeps the limits: {shortfall(spec, trial)}"
             )
-        design = judged(spec, candidate(spec, trial.best.x))
         unproven = [
             n
             for n, t in self.trials.items()
             if n < numtaps and isinstance(t, Search) and t.practical_bound <= 1
         ]
-        return (
-            design.doubted(f"rounding leaves it open whether {max(unproven)} taps would do")
-            if unproven
-            else design
-        )
+        doubts = [f"rounding leaves it open whether {max(unproven)} taps would do"] if unproven else []
+        return judged(spec, candidate(spec, trial.best.x), doubts=doubts)
 
     def _least(self, lengths: range, k: int) -> int | None:
-        """Bracket the first length that works, by secant steps on the logarithm of the need."""
+        """Bracket the first length that works, by secant steps on the logarithm of the need. Try k first."""
         low, high, seen = -1, len(lengths), []
         while high - low > 1:
             need, width = self._need(lengths[k]), high - low
             low, high = (low, k) if need <= 1 else (k, high)
             seen.append((k, np.log(max(need, 1e-300))))
-            (k0, y0), (k1, y1) = [(-1, 5.0), *seen][-2:]
-            falling = np.isfinite(y0 + y1) and (y1 - y0) * (k1 - k0) < 0
-            guess = (
-                k1 - y1 * (k1 - k0) / (y1 - y0) if falling and len(seen) > 1 else k1 + (1 + k1) * (need > 1)
-            )
-            if high == len(lengths):
-                guess = min(guess, _MOST_GROWTH * (k + 1))
-            elif len(seen) > 1 and (not falling or (len(seen) % 3 == 0 and high - low > max(width / 2, 4))):
-                guess = (low + high) / 2
+            secant = _secant(seen)
+            if high == len(lengths):  # none has worked yet
+                guess = min(2 * k + 1 if secant is None else secant, _MOST_GROWTH * (k + 1))
+            elif len(seen) == 1:
+                guess = k
+            elif secant is None or (len(seen) % 3 == 0 and high - low > max(width / 2, 4)):
+                guess = (low + high) / 2  # the secant steps are not closing the bracket
+            else:
+                guess = secant
             k = int(np.clip(np.ceil(guess), low + 1, high - 1))
         return lengths[high] if high < len(lengths) else None
 
     def _need(self, numtaps: int) -> float:
+        """The least share of the tolerances that this length needs."""
         self.progress.title = f"Trying {numtaps} taps"
         try:
             search = self.trials[numtaps] = roomiest(self.specify(numtaps), self.progress)
@@ -167,3 +162,12 @@ class _Lengths:
             self.trials[numtaps] = conflict
             return np.inf
         return np.inf if search.best.broken else search.best.measured.objective
+
+
+def _secant(points: list[tuple[int, float]]) -> float | None:
+    """Where the line through the last two points crosses zero, if it falls."""
+    if len(points) < 2:
+        return None
+    (k0, y0), (k1, y1) = points[-2:]
+    falling = np.isfinite(y0 + y1) and (y1 - y0) * (k1 - k0) < 0
+    return k1 - y1 * (k1 - k0) / (y1 - y0) if falling else None

@@ -2,20 +2,22 @@
 
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import Band, as_choice, as_number
+from pysosdt.filters.arguments import as_choice, as_number, as_whole
+from pysosdt.filters.band import Band
 from pysosdt.filters.fir.factor import Factoriser
 from pysosdt.filters.fir.forms import Form, Free, Symmetric
 from pysosdt.filters.fir.linear import Rows, as_constraints, eliminate, inequalities, tap_constraints
 from pysosdt.filters.fir.refusals import check_combination, check_ends
+from pysosdt.filters.fir.response import amplitude
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.section import Section
 from pysosdt.memory import require
-from pysosdt.transforms.checks import as_count
 
 # The narrowest corridor that a design aims for, in the amplitude or in |H|², relative to the passband.
 RESOLUTION = 1e-13
@@ -26,8 +28,19 @@ class Specification:
     """The arguments of `design_fir`, as a function that is linear in coefficients ``x0 + null @ z``.
 
     The function is the real amplitude, or with a delay the complex response, or if `squared`, ``|H|²``.
-    `asked` is the user's mask, and `mask` the one that the design works to. `size` is the amplitude that
-    rounding errors are relative to.
+
+    Attributes
+    ----------
+    asked, mask : Mask
+        The user's mask, and the one that the design works to.
+    amplitude : callable
+        Takes taps to the function of frequency that the masks speak of.
+    G, g : ndarray
+        The inequalities on the taps are ``G x <= g``.
+    size : float
+        The amplitude that rounding errors are relative to.
+    highest : float
+        A height for the gaps, besides their cap.
     """
 
     def __init__(
@@ -44,15 +57,16 @@ class Specification:
         gaps: Any = "capped",
         fs: Any = 2,
     ) -> None:
-        self.numtaps = as_count(numtaps, "numtaps", 1)
+        self.numtaps = as_whole(numtaps, "numtaps", 1)
         self.squared = as_choice(phase, "phase", "linear", "minimum") == "minimum"
         self.power = 1 + self.squared
         self.odd = as_choice(symmetry, "symmetry", "even", "odd") == "odd"
-        self.nyquist = None if nyquist is None else as_count(nyquist, "nyquist", 2)
+        self.nyquist = None if nyquist is None else as_whole(nyquist, "nyquist", 2)
         self.delay = None if delay is None else as_number(delay, "delay")
         if self.delay is not None and abs(self.delay) > 10 * self.numtaps + 100:
             raise InputError(f"delay is in samples, and {self.delay:g} is far outside {self.numtaps} taps")
         self.linear = not self.squared and delay is None
+        self.amplitude = partial(amplitude, delay=self.delay, magnitude=self.squared, odd=self.odd)
         self.asked = mask = Mask(
             bands, fs=fs, gaps=gaps, norm=norm, signed=self.linear, phased=delay is not None
         )
@@ -66,16 +80,16 @@ class Specification:
         shift = 0 if self.delay is None else abs(self.delay - self.form.middle)
         self.bandwidth = max(self.form.middle, shift)  # the highest harmonic in the error
         check_ends(mask, self.numtaps, self.odd, self.description)
-        self.factoriser = Factoriser(
-            self.form, [s.start for s in mask.sections if s.is_exact and not s.upper]
-        )
+        self.factoriser = Factoriser(self.form, [w for w, value in mask.exact.items() if not value])
         self.constraints = tap_constraints(constraints, self.form.matrix)
         count = self.form.matrix.shape[1]
         rows = [*self._nyquist_rows(), *self._exact_rows(), *self.constraints]
         self.x0, self.null = eliminate(rows, count, self.description)
         self.G, self.g = inequalities(self.constraints, count)
         self.size, self.highest = self._size(), np.inf
-        self.mask = self.mask_of([self._within_resolution(s) for s in mask.sections])
+        bands = [self._within_resolution(section) for section in mask.sections]
+        unchanged = all(band is section.band for band, section in zip(bands, mask.sections, strict=True))
+        self.mask = mask if unchanged else mask.with_bands(bands, mask.norm, mask.capped)
 
     @property
     def description(self) -> str:
@@ -84,21 +98,6 @@ class Specification:
         if self.linear:
             return f"{taps} of {'odd' if self.odd else 'even'} symmetry"
         return f"{taps} of minimum phase" if self.squared else f"{taps} and a delay of {self.delay:g}"
-
-    def mask_of(self, bands: list[Band], norm: str | None = None, capped: bool = True) -> Mask:
-        """Return a mask of the user's kind with other bands."""
-        asked = self.asked
-        if tuple(bands) == asked.bands and norm is None:
-            return asked
-        return Mask(
-            bands,
-            fs=asked.fs,
-            gaps="capped" if capped and asked.capped else "free",
-            norm=norm or asked.norm,
-            signed=asked.signed,
-            phased=asked.phased,
-            two_sided=asked.two_sided,
-        )
 
     def with_mask(self, mask: Mask, highest: float = np.inf) -> "Specification":
         """Return the same filter and linear conditions, for another mask, with gaps no higher than this."""
@@ -149,16 +148,15 @@ class Specification:
 
     def _exact_rows(self) -> list[Rows]:
         rows = []
-        for section in (s for s in self.asked.sections if s.is_exact):
-            table = self.form.table(np.array([section.start]))
-            values = [section.upper**2 if self.squared else section.upper]
-            if self.squared and not section.upper:  # a zero of |H|² is double
+        for angle, value in self.asked.exact.items():
+            table, values = self.form.table(np.array([angle])), [value**self.power]
+            if self.squared and not value:  # a zero of |H|² is double
                 assert isinstance(self.form, Symmetric)
-                table = np.vstack([table, self.form.slopes(section.start) / self.numtaps])
+                table = np.vstack([table, self.form.slopes(angle) / self.numtaps])
                 values.append(0)
             noise = 1e-15 * self.form.length  # as in sin(k pi)
             table.real[np.abs(table.real) < noise] = 0
             if np.iscomplexobj(table):
                 table.imag[np.abs(table.imag) < noise] = 0
-            rows.append(Rows.of(f"the {section.name}", table, values, values))
+            rows.append(Rows.of(f"the exact value at {self.asked.frequency(angle):g}", table, values, values))
         return rows

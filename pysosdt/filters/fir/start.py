@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from pysosdt.filters.fir import corridors
 from pysosdt.filters.fir.specification import Specification
 from pysosdt.filters.fir.whiten import whitened_fit
-from pysosdt.filters.sampling import quadrature
+from pysosdt.filters.sampling import quadrature, real_rows
 
 _CLOSE = 2.0  # a level within this factor of the truth starts the solver as well as any
 _MOST_FITS = 8
@@ -42,9 +42,8 @@ class Fitter:
         self.spec, mask = spec, spec.mask
         self.sections = [s for s in mask.sections if s.has_gain or (s.has_limits and not s.is_exact)]
         bandwidth = spec.bandwidth
-        rules = [s.quadrature(bandwidth) for s in self.sections] + [
-            quadrature(*g, bandwidth) for g in mask.gaps
-        ]
+        rules = [section.quadrature(bandwidth) for section in self.sections]
+        rules += [quadrature(*gap, bandwidth) for gap in mask.gaps]
         self.nodes = [nodes for nodes, _ in rules]
         self.widths = [widths for _, widths in rules]
         # A band narrower than a lobe, or a single frequency, constrains as much as a lobe does.
@@ -80,27 +79,17 @@ class Fitter:
         """Fit, weighting each sample by how narrow its corridor is. Sizes also heed an earlier solution."""
         spec, count = self.spec, len(self.sections)
         height = min(self._cap(level) if capped else np.inf, corridors.ceiling(spec, level)) ** spec.power
-        walls = [self._corridor(k, level, earlier) for k in range(count)] + [(0.0, height)] * len(
-            spec.mask.gaps
-        )
+        walls = [self._corridor(k, level, earlier) for k in range(count)]
+        walls += [(0.0, height)] * len(spec.mask.gaps)
         weights = [np.sqrt(lobes) / half for lobes, (_, half) in zip(self.lobes, walls, strict=True)]
         # Rows that bound the taps must not see the huge taps that hide in a gap.
         sizes = spec.size * np.abs(spec.G).max(axis=1)
         weights.append(1 / np.where(sizes > 0, np.maximum(sizes, np.abs(spec.g)), np.inf))
         x, basis = self._solve(weights, [*(centre for centre, _ in walls), 0.0])
-        values = np.split(self.table @ x, self.cuts)
-        aims = list(enumerate(walls[:count])) + [
-            (k, corridors.of_objective(spec, section, self.nodes[k], level))
-            for k, section in enumerate(self.sections)
-            if section.has_gain and section.has_limits
-        ]
-        powers = [
-            np.average(abs((values[k] - c) / half) ** 2, weights=self.lobes[k]) for k, (c, half) in aims
-        ]
         both = np.c_[x, x if earlier is None else earlier]
         peaks = [float(part.max()) for part in np.split(np.abs(self.table @ both), self.cuts)[: len(walls)]]
         band_peaks = {section.index: peak for section, peak in zip(self.sections, peaks, strict=False)}
-        ratio, bulk = float(np.sqrt(2 * max([*powers, 1e-60]))), float(np.abs(both).sum(axis=0).max())
+        ratio, bulk = self._ratio(x, walls[:count], level), float(np.abs(both).sum(axis=0).max())
         return Start(x, basis, level, ratio, capped, np.array(peaks[count:]), band_peaks, bulk)
 
     def least_energy(self) -> np.ndarray:
@@ -113,16 +102,30 @@ class Fitter:
                 targets[k] = corridors.of_objective(self.spec, section, self.nodes[k], 1)[0]
         return self._solve(weights, targets)[0]
 
+    def _ratio(self, x: np.ndarray, walls: list[corridors.Corridor], level: float) -> float:
+        """The largest ripple of a fit over its corridor, judged by the mean square."""
+        values = np.split(self.table @ x, self.cuts)
+        aims = list(enumerate(walls)) + [
+            (k, corridors.of_objective(self.spec, section, self.nodes[k], level))
+            for k, section in enumerate(self.sections)
+            if section.has_gain and section.has_limits
+        ]
+        powers = [
+            np.average(abs((values[k] - c) / half) ** 2, weights=self.lobes[k]) for k, (c, half) in aims
+        ]
+        return float(np.sqrt(2 * max([*powers, 1e-60])))
+
     def _corridor(self, k: int, level: float, earlier: np.ndarray | None) -> corridors.Corridor:
         """That of the gain or that of the limits, whichever is narrower."""
         spec, section = self.spec, self.sections[k]
+        one_sided = spec.mask.is_one_sided(section)
         if not section.has_gain:
             centre, half = corridors.of_limits(spec, section)
-            if section.upper == np.inf and earlier is not None:  # only a solution can tell how high it goes
+            if one_sided and earlier is not None:  # only a solution can tell how high it goes
                 half = np.maximum(half, np.split(self.table @ earlier, self.cuts)[k] - centre)
             return centre, half
         centre, half = corridors.of_objective(spec, section, self.nodes[k], level)
-        if section.upper == np.inf or section.is_exact:
+        if one_sided or section.is_exact:
             return centre, half
         middle, room = corridors.of_limits(spec, section)
         return np.where(room < half, middle, centre), np.minimum(room, half)
@@ -152,8 +155,6 @@ class Fitter:
         last = self._last
         if not (last and np.allclose(weights, last[0], 1e-6, 0) and np.allclose(targets, last[1], 1e-15, 0)):
             V, b = weights[:, None] * self._free_table, weights * (targets - self.table @ spec.x0)
-            if np.iscomplexobj(V):
-                V, b = np.vstack([V.real, V.imag]), np.r_[b.real, b.imag]
-            z, T = whitened_fit(V, b)
+            z, T = whitened_fit(real_rows(V), real_rows(b))
             last = self._last = weights, targets, spec.x0 + spec.null @ z, spec.null @ T
         return last[2], last[3] / unit

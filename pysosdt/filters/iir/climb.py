@@ -12,8 +12,8 @@ from pysosdt.filters.iir.ratio import Orders, Ratio
 from pysosdt.filters.iir.survey import Survey, survey
 
 _BOLDNESS = 0.8  # the share of the last step's rate of gain that the next is to match
-_FIRST_RATE = 0.25
-_TOUCHING = -1e-7  # an excess that is on the wall
+_FIRST_RATE = 0.25  # the fall in the logarithm of the level for each order, until one is known
+_TOUCHING, _NEARLY_TOUCHING = -1e-7, -0.02  # excesses that are on the wall, and worth a closer look
 
 
 def climb(
@@ -29,11 +29,8 @@ def climb(
     for rung in _rungs(last, orders):
         descent = Descent(corridor, rung, found, FINE if rung == orders else ROUGH, show, enough)
         rise = max(max(rung) - last, 1)
-        if (
-            rung == orders
-            and found.ratio.orders != orders
-            and alternation(found, found.guess, orders) > -0.02
-        ):
+        is_last_rise = rung == orders and found.ratio.orders != orders
+        if is_last_rise and alternation(found, found.guess, orders) > _NEARLY_TOUCHING:
             _use_lower(descent, found.ratio.orders, found)
         descent.run(min(0.8, np.exp(-_BOLDNESS * rate * rise)), trust=min(1, 4 * rate))
         if rung != orders and (descent.at_floor or merit(descent.best) <= enough):
@@ -94,6 +91,7 @@ def _best_constant(corridor: Corridor) -> Survey:
 
 
 def _rungs(first: int, orders: Orders) -> Iterator[Orders]:
+    """Yield orders in the same proportion, rounded up, that grow by about half each time."""
     top, order = max(orders), first or 2
     while order < top:
         yield -(-orders[0] * order // top), -(-orders[1] * order // top)

@@ -126,16 +126,14 @@ class Room:
         """Return the same for the heights."""
         values, spreads = self.values(level)
         heights = self.corridor.height(values)
-        return heights, self.corridor.power * heights * (1 - heights) * spreads / np.where(
-            values > 0, values, 1
-        )
+        slopes = self.corridor.power * heights * (1 - heights)  # against the logarithm of the value
+        return heights, slopes * spreads / np.where(values > 0, values, 1)
 
     def limits(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the heights of the nearest lower and upper walls."""
         values, upper = self.values(level)[0], self.sides[:, 0] == UPPER
-        return self.corridor.height(values[~upper].max(axis=0)), self.corridor.height(
-            values[upper].min(axis=0)
-        )
+        low, high = values[~upper].max(axis=0), values[upper].min(axis=0)
+        return self.corridor.height(low), self.corridor.height(high)
 
     def needed(self, heights: np.ndarray, level: float) -> float:
         """Return the least level at which the walls that move admit these heights. `level` is a guess."""

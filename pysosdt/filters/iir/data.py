@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import as_number
+from pysosdt.filters.arguments import as_fs, check_size
 from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
+from pysosdt.filters.section import TOUCH
 from pysosdt.transforms.checks import as_real
 
 _HUBS = 8
@@ -22,9 +23,7 @@ class Data:
             raise InputError(f"analog must be True or False, not {analog!r}")
         if analog and fs is not None:
             raise InputError("fs is for a digital fit; pass analog=False with it")
-        self.analog, self.fs = bool(analog), 2.0 if fs is None else as_number(fs, "fs")
-        if self.fs <= 0:
-            raise InputError(f"fs must be positive, not {self.fs:g}")
+        self.analog, self.fs = bool(analog), 2.0 if fs is None else as_fs(fs)
         self.frequencies = _vector(frequencies, "frequencies")
         count, highest = len(self.frequencies), self.frequencies.max()
         self.values = _vector(values, "squared_magnitudes", count, "; they are not in dB")
@@ -32,10 +31,13 @@ class Data:
         self.weights = _vector(weight.repeat(count) if weight.size == 1 else weight, "weight", count)
         if not self.weights.any():
             raise InputError("weight must be positive somewhere, but it is all zeros")
+        check_size(highest, "the highest frequency")
+        check_size(self.values.max(), "the largest of squared_magnitudes")
+        check_size(self.weights.max(), "the largest weight")
         lowest = self.frequencies[self.frequencies > 0].min(initial=highest)
         if self.analog and highest > _WIDEST * lowest:
             raise InputError(f"frequencies must span at most 12 decades, not {lowest:g} to {highest:g}")
-        if not self.analog and highest > self.fs / 2 * (1 + 1e-12):
+        if not self.analog and highest > self.fs / 2 * (1 + TOUCH):
             raise InputError(
                 f"frequencies reach {highest:g}, past the Nyquist frequency, {self.fs / 2:g}; "
                 "give fs, or fs=2*pi for radians"

@@ -14,8 +14,8 @@ from pysosdt.filters.iir.weights import smooth_weight
 
 ROUGH, FINE = 0.2, 2e-5  # how near to its bound a level must come: on the way, and at the last orders
 FLOOR = 1e-11  # room, as a share of a wall, that rounding fills
-_CAUTION = 0.3
-_SHRINK = 0.6
+_CAUTION = 0.3  # the largest share of a step's margin that the hard limits get
+_SHRINK = 0.6  # a bold step aims at this share of the level
 _BROKEN = 0.3  # a breach that makes a ratio useless
 _EXCHANGES, _ROUGH_STEPS, _STEPS = 30, 10, 80
 _UNDECIDED = 1e-8  # a margin that proves nothing, where the exchange may
@@ -54,6 +54,7 @@ class Descent:
         enough: float = 0.0,
     ) -> None:
         self.corridor, self.orders, self.tol, self.show, self.enough = corridor, orders, tol, show, enough
+        # A survey locates extrema roughly on the way, and best where it has to tell if a limit is clear.
         self._rounds = 2 if tol >= ROUGH else 7 if corridor.inset else 4
         self.best = survey(corridor, seed.ratio, seed.guess, self._rounds) if tol < ROUGH else seed
         self.bound = self._pinch = Room(corridor, np.union1d(seed.grid, corridor.spots)).pinch()

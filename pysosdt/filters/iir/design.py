@@ -1,13 +1,12 @@
 """`design_iir`."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InfeasibleError, InputError
-from pysosdt.filters.band import Band, limits_text
+from pysosdt.filters.band import Band
 from pysosdt.filters.iir.climb import climb
 from pysosdt.filters.iir.descent import Descent, merit
 from pysosdt.filters.iir.factors import Factors, digital_factors
@@ -15,9 +14,11 @@ from pysosdt.filters.iir.finish import finish
 from pysosdt.filters.iir.ratio import Orders, as_orders
 from pysosdt.filters.iir.result import IirDesign, MeasuredFilter, judged, orders_text
 from pysosdt.filters.iir.survey import Survey
-from pysosdt.filters.iir.walls import is_pinned, limits_corridor, notches, objective_corridor, tolerance
+from pysosdt.filters.iir.walls import limits_corridor, notches, objective_corridor, tolerance
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.progress import ProgressLine
+from pysosdt.filters.result import warn_of
+from pysosdt.filters.wording import listed, shortfall_text
 
 # The share of the tolerances that needs no improving: in a filter with only limits, and in a seed
 _ROOMY, _INSIDE = 0.05, 0.9
@@ -74,7 +75,7 @@ def design_iir(
     title = f"Designing an IIR filter of {orders_text(orders)}"
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
         design = _best(mask, orders, progress.show)
-    design.warn()
+    warn_of(design)
     return design
 
 
@@ -111,19 +112,16 @@ def _silent(mask: Mask, orders: Orders) -> IirDesign:
 
 def _shortfall(mask: Mask, descent: Descent) -> str:
     """Say which limits conflict, and by how much."""
-    found, misses = descent.best, []
-    exact = [f"the {s.name} ({limits_text(s.band)})" for s in mask.sections if is_pinned(mask, s.upper)]
+    found = descent.best
+    exact = [section.label for section in mask.sections if mask.is_pinned(section, section.upper)]
     if merit(found) == np.inf or found.level < 1:
-        return f"it cannot pass through {', '.join(exact)} within the other limits"
-    values = descent.corridor.value(found.heights)
-    for section in mask.sections:
-        inside: Any = values[(found.room.angles >= section.start) & (found.room.angles <= section.stop)]
+        return f"it cannot pass through {listed(exact)} within the other limits"
+    angles, values, misses = found.room.angles, descent.corridor.value(found.heights), {}
+    for section in (s for s in mask.sections if s.has_limits and not s.is_exact):
+        inside = values[(angles >= section.start) & (angles <= section.stop)]
         miss = max(section.lower - inside.min(), inside.max() - section.upper)
-        if (
-            section.has_limits
-            and not section.is_exact
-            and miss > 0.99 * (found.level - 1) * tolerance(section)[1]
-        ):
-            misses.append(f"the {section.name} ({limits_text(section.band)}) by {miss:.3g}")
-    given = f", given {', '.join(exact)}" * bool(exact)
-    return f"the nearest misses {' and '.join(misses)}{given}; it needs {found.level:.5g} times the tolerance"
+        if miss > 0.99 * (found.level - 1) * tolerance(mask, section)[1]:
+            misses[section] = miss
+    # A lone lower limit has no tolerance to widen.
+    ratio = None if any(map(mask.is_one_sided, misses)) else found.level
+    return shortfall_text([(section.label, miss) for section, miss in misses.items()], exact, ratio)

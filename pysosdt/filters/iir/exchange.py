@@ -16,7 +16,7 @@ from pysosdt.filters.iir.survey import Survey
 _STEPS = 25
 _SHIFT = 0.0123  # any change of level that is unlikely to be an eigenvalue
 _NEAR = 0.03  # from here Newton's method takes over from the eigenvalues
-_EXACT_FIT = 1e-14
+_EXACT_FIT = 1e-14  # walls that move less than this with the level have met
 
 
 class Tables:
@@ -80,11 +80,8 @@ def _reference(found: Survey, level: float, count: int) -> tuple[np.ndarray, ...
     usable = np.flatnonzero(~np.isin(found.room.angles, [*exact, *corridor.notches]))
     angles, peaks = found.room.angles[usable], found.peaks[usable]
     excess, sides = found.excess(level)[peaks, usable], 2 * peaks - 1
-    turns, count, ranked = (
-        sides * (-1) ** np.searchsorted(exact, angles),
-        count - len(exact),
-        (-excess).argsort(),
-    )
+    turns = sides * (-1) ** np.searchsorted(exact, angles)
+    count, ranked = count - len(exact), (-excess).argsort()
 
     def runs(taken: int) -> int:
         return 1 + int(np.count_nonzero(np.diff(turns[np.sort(ranked[:taken])])))

@@ -8,7 +8,7 @@ import numpy as np
 
 from pysosdt.filters.iir.descent import FINE, Descent, merit
 from pysosdt.filters.iir.survey import Survey
-from pysosdt.filters.result import ACCURACY
+from pysosdt.filters.verdict import ACCURACY
 
 _INSETS = (3e-7, 1e-5, 1e-3, 3e-2)  # as shares of the least room
 _CEILINGS = (1e-4, 1e-6, 1e-8, 1e-10)  # a height of 1 - 1e-4 is a peak of 40 dB

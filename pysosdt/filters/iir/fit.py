@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.solution import Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.extras import pyplot
 from pysosdt.filters.iir.climb import climb
@@ -14,9 +13,11 @@ from pysosdt.filters.iir.data import Data
 from pysosdt.filters.iir.factors import Factors, analog_factors, digital_factors
 from pysosdt.filters.iir.finish import finish
 from pysosdt.filters.iir.ratio import Orders, as_orders
-from pysosdt.filters.iir.result import RationalDesign, orders_text, verdict
+from pysosdt.filters.iir.result import RationalDesign, judge_objective, orders_text
 from pysosdt.filters.iir.survey import Survey
 from pysosdt.filters.progress import ProgressLine
+from pysosdt.filters.result import warn_of
+from pysosdt.filters.verdict import Verdict
 
 _SPIKE = 10  # a peak between the data that is this many times their largest is worth a note
 
@@ -133,23 +134,21 @@ def fit_magnitude(
     )
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
         made, bound, near_floor = _best(data, orders, progress)
-        size = float((data.weights * data.values).max()) * made.factors.resolution(data.places)
-        doubts, notes = verdict(made.objective, bound, size, near_floor)
-        doubts += ["rounding has put a pole on the axis"] * bool(made.fault)
-        notes += _spike_notes(made)
+        rounding = float((data.weights * data.values).max()) * made.factors.resolution(data.places)
+        notes = Verdict(["rounding has put a pole on the axis"] if made.fault else [])
+        judge_objective(notes, made.objective, bound, rounding, near_floor)
+        notes.remarks += _spike_notes(made)
     fit = MagnitudeFit(
-        status=Status.inaccurate if doubts else Status.optimal,
+        **notes.fields(),
         objective=made.objective,
         bound=float(min(bound, made.objective)),
-        notes=(*doubts, *notes),
-        _warnings=tuple(doubts),
         _title=title,
         _objective_name="largest error",
         _readings=[],
         _factors=made.factors,
         _fit=made,
     )
-    fit.warn()
+    warn_of(fit)
     return fit
 
 
@@ -159,11 +158,8 @@ def _best(data: Data, orders: Orders, progress: ProgressLine) -> tuple[_Measured
         return _MeasuredFit(data, factors, found.grid)
 
     if not data.values[data.weights > 0].any():
-        return (
-            _MeasuredFit(data, Factors(np.zeros(0), np.zeros(0), 0.0, data.analog), np.zeros(0)),
-            0.0,
-            False,
-        )
+        silent = Factors(np.zeros(0), np.zeros(0), 0.0, data.analog)
+        return _MeasuredFit(data, silent, np.zeros(0)), 0.0, False
     descent = climb(data.corridor(), orders, progress.show)
     return finish(descent, realise), descent.bound, descent.near_floor
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from pysosdt.errors import InputError
+from pysosdt.filters.arguments import as_whole, entries
 from pysosdt.polynomials.frames.graded import leja
-from pysosdt.transforms.checks import as_count, as_real
 
 Orders = tuple[int, int]
 
@@ -21,7 +21,7 @@ _HIGHEST = 200  # beyond it, products of distances between nodes underflow
 
 def as_orders(order: Any) -> Orders:
     """Return the orders of the numerator and the denominator, from one or two whole numbers."""
-    orders = [as_count(n, "order") for n in as_real(order, "order").ravel()]
+    orders = [as_whole(n, "order") for n in entries(order)]
     if len(orders) not in (1, 2):
         raise InputError(f"order must be one number or (numerator, denominator), not {len(orders)} numbers")
     if max(orders) > _HIGHEST:
@@ -71,11 +71,8 @@ class Basis:
         """Return the roots of a combination as values of t, and a place where it is far from zero."""
         large = np.flatnonzero(abs(coefficients) >= 0.2 * abs(coefficients).max())
         pivot = large[len(large) // 2]
-        c, others, centre = (
-            coefficients * self.weights,
-            np.arange(len(self.nodes)) != pivot,
-            self.nodes[pivot],
-        )
+        c, centre = coefficients * self.weights, self.nodes[pivot]
+        others = np.arange(len(self.nodes)) != pivot
         # With y = 1 / (x - x_p), the equation sum c_j / (x - x_j) = 0 is that of these eigenvalues.
         y = 1 / gap(self.nodes[others], centre)
         y = np.linalg.eigvals(np.diag(y) + (c[others] * y / c[pivot])[:, None]).astype(complex)
@@ -86,16 +83,13 @@ class Basis:
     def _polished(self, t: np.ndarray, c: np.ndarray) -> np.ndarray:
         """Give each root its own digits. The two of a double root are right only together, and stay."""
         for _ in range(2):
-            inverses, between = (
-                1 / (t[:, None] - self.nodes),
-                t[:, None] - t + np.diag(np.full(len(t), np.inf)),
-            )
+            inverses = 1 / (t[:, None] - self.nodes)
+            between = t[:, None] - t + np.diag(np.full(len(t), np.inf))
             terms = c * (1 + self.nodes) * inverses
             steps = 1 / (inverses.sum(axis=1) - (terms * inverses).sum(axis=1) / terms.sum(axis=1))
             apart, beyond = np.sort(np.c_[abs(between), np.full((len(t), 2), np.inf)], axis=1).T[:2]
-            t = np.where(
-                (abs(steps) < 0.03 * apart) & (apart > 1e-3 * np.minimum(abs(t), beyond)), t - steps, t
-            )
+            safe = (abs(steps) < 0.03 * apart) & (apart > 1e-3 * np.minimum(abs(t), beyond))
+            t = np.where(safe, t - steps, t)
         return t
 
 

@@ -1,22 +1,19 @@
 """What `design_iir` and `fit_magnitude` return."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pysosdt.conic.solution import Status
+from pysosdt.filters import verdict
 from pysosdt.filters.iir.factors import Factors
 from pysosdt.filters.iir.ratio import Orders
 from pysosdt.filters.iir.survey import angles_near
-from pysosdt.filters.iir.walls import is_pinned
 from pysosdt.filters.mask import Mask
-from pysosdt.filters.measure import Measurement, measure
+from pysosdt.filters.measure import Measurement, exact_within, measure
 from pysosdt.filters.plot import plot_response
-from pysosdt.filters.result import ACCURACY, Design, breach_notes, gap_line, spike_notes
-
-_OVER_CAP = 1e-8
+from pysosdt.filters.result import Design, gap_line
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,14 +71,7 @@ class MeasuredFilter:
             2 * len(self.factors.sos),
             lambda a, b: angles[(a < angles) & (angles < b)],
         )
-        readings = [
-            replace(r, margin=0.0)
-            if -self.rounding < r.margin < 0
-            and any(is_pinned(self.mask, limit) for limit in (s.lower, s.upper))
-            else r
-            for s, r in zip(self.mask.sections, found.readings, strict=True)
-        ]
-        return replace(found, readings=readings)
+        return exact_within(self.rounding, self.mask, found)
 
     @cached_property
     def rounding(self) -> float:
@@ -99,7 +89,7 @@ class MeasuredFilter:
     def spike(self) -> float:
         """How far capped gaps pass their cap."""
         height, cap = self.measured.gap_peak[0], self.measured.cap
-        return height - cap if self.mask.capped and height > cap * (1 + _OVER_CAP) else 0.0
+        return height - cap if self.mask.capped and height > cap * (1 + verdict.OVER_CAP) else 0.0
 
     @property
     def fault(self) -> float:
@@ -111,19 +101,19 @@ class MeasuredFilter:
 def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool) -> IirDesign:
     """Give a filter its status and notes."""
     mask, measured = made.mask, made.measured
-    faults = breach_notes(measured.readings)
-    faults += [f"the gaps pass their cap by {made.spike:.1e}"] * bool(made.spike)
-    faults += ["rounding has put a pole on the unit circle"] * (not made.factors.is_stable)
-    doubts, notes = verdict(made.objective, bound, made.rounding * _weight_of_rounding(mask), near_floor)
-    shown = (*faults, *doubts, *spike_notes(mask, measured))
+    notes = verdict.Verdict(verdict.breach_notes(measured.readings, made.spike))
+    if not made.factors.is_stable:
+        notes.faults.append("rounding has put a pole on the unit circle")
+    judge_objective(notes, made.objective, bound, made.rounding * _weight_of_rounding(mask), near_floor)
+    notes.cautions += verdict.gap_notes(mask, measured)
+    if mask.has_objective and bound and not (near_floor or made.spike) and verdict.cap_binds(mask, measured):
+        notes.remarks.append(verdict.CAP_BINDS)
     return IirDesign(
-        status=Status.inaccurate if faults or doubts else Status.optimal,
+        **notes.fields(),
         objective=float(made.objective),
         bound=float(min(bound, made.objective)),
-        notes=(*shown, *notes),
-        _warnings=shown,
         _title=f"IIR filter of {orders_text(orders)}",
-        _objective_name="largest weighted error" * mask.has_objective,
+        _objective_name="largest weighted error" if mask.has_objective else "",
         _readings=measured.readings,
         _gap_line=gap_line(mask, measured),
         _factors=made.factors,
@@ -137,20 +127,22 @@ def _weight_of_rounding(mask: Mask) -> float:
     return max(min(w for _, w in medians), *(w * gain / (mask.top or 1) for gain, w in medians))
 
 
-def verdict(objective: float, bound: float, rounding: float, near_floor: bool) -> tuple[list[str], list[str]]:
-    """Return what makes an objective inaccurate, and what only explains it."""
-    if abs(objective - bound) <= ACCURACY * objective:
-        return [], []
-    note = "rounding, not the order, limits this result"
+def judge_objective(
+    notes: verdict.Verdict, objective: float, bound: float, rounding: float, near_floor: bool
+) -> None:
+    """Add a note if an objective is not at its bound. It is a fault unless `rounding` explains it."""
+    if abs(objective - bound) <= verdict.ACCURACY * objective:
+        return
     if abs(objective - bound) <= rounding:
-        return [], [note]
-    if objective < bound:
-        return [f"no result within the limits should be below {bound:.6e}, so do not rely on this one"], []
-    return [
-        note
-        if near_floor
-        else f"the search stopped early; nothing is better than {bound:.6e}, and this may not be the best"
-    ], []
+        notes.remarks.append(verdict.rounding_note("the order"))
+    elif objective < bound:
+        notes.faults.append(
+            f"no result within the limits should be below {bound:.6e}, so do not rely on this one"
+        )
+    else:
+        notes.faults.append(
+            verdict.rounding_note("the order") if near_floor else verdict.unfinished_note(bound)
+        )
 
 
 def orders_text(orders: Orders) -> str:

@@ -7,14 +7,14 @@ import numpy as np
 
 from pysosdt.filters.iir.corridor import Corridor, Room
 from pysosdt.filters.iir.ratio import Ratio, left_roots
+from pysosdt.filters.sampling import ZOOM
 
 _AROUND = np.sinh(np.linspace(-4.5, 4.5, 24))  # distances from a root, in units of its own from the axis
-_ZOOM = np.linspace(0, 1, 17)
-_NUDGE = 1e-13
+_NUDGE = 1e-13  # keeps the grid off the ends of a segment, where the walls jump
 _STRETCHES = 100
-_NARROWEST = 1e-15
+_NARROWEST = 1e-15  # the least room between two walls that counts, as a share of the upper one
 _FAR = -0.97  # an excess that makes no extremum worth having
-TINY = 1e-300
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Survey:
     def least_room(self) -> float:
         """The least room between two walls that have not met, as a share of the upper one."""
         low, high = self.room.limits(self.guess)
-        return float((1 - low / (high + TINY))[low < high].min(initial=1))
+        return float((1 - low / (high + _TINY))[low < high].min(initial=1))
 
     @cached_property
     def narrowest(self) -> float:
@@ -101,7 +101,9 @@ class Survey:
     def weight(self, angles: np.ndarray) -> np.ndarray:
         """The denominator of the heights, made positive."""
         numerator, denominator, _ = self.ratio(angles)
-        return abs(numerator) * self.room.corridor.factor(angles, self.ratio.orders) + abs(denominator) + TINY
+        return (
+            abs(numerator) * self.room.corridor.factor(angles, self.ratio.orders) + abs(denominator) + _TINY
+        )
 
 
 def survey(corridor: Corridor, ratio: Ratio, level: float, rounds: int) -> Survey:
@@ -117,9 +119,9 @@ def survey(corridor: Corridor, ratio: Ratio, level: float, rounds: int) -> Surve
     left, right, places = grid[top - ~first[top]], grid[top + ~last[top]], grid[top]
     rows = np.arange(len(top))
     for _ in range(rounds if len(top) else 0):
-        points = left[:, None] + (right - left)[:, None] * _ZOOM
+        points = left[:, None] + (right - left)[:, None] * ZOOM
         best = excess(points.ravel()).reshape(2, *points.shape)[side, rows].argmax(axis=1)
-        left, places, right = (points[rows, (best + k).clip(0, len(_ZOOM) - 1)] for k in (-1, 0, 1))
+        left, places, right = (points[rows, (best + k).clip(0, len(ZOOM) - 1)] for k in (-1, 0, 1))
     # An extremum at the end of a segment belongs to the spot beside it, if that has the same walls.
     ends = np.isin(places, grid[first | last])
     angles = np.union1d(places[~ends], corridor.spots)
@@ -143,8 +145,8 @@ def _heights(corridor: Corridor, ratio: Ratio, angles: np.ndarray) -> tuple[np.n
     """Return the heights, and what they would be away from the zeros."""
     numerator, denominator, envelope = ratio(angles)
     factor = corridor.factor(angles, ratio.orders)
-    numerator, envelope = numerator * factor, envelope * factor + TINY
-    total = abs(numerator) + abs(denominator) + TINY
+    numerator, envelope = numerator * factor, envelope * factor + _TINY
+    total = abs(numerator) + abs(denominator) + _TINY
     # Past a pole they go on rising, so that the worst of a negative denominator is an extremum.
     beyond = 1 + np.log1p(abs(denominator) / envelope)
     return np.where(denominator < 0, beyond, numerator / total), envelope / total
@@ -152,8 +154,8 @@ def _heights(corridor: Corridor, ratio: Ratio, angles: np.ndarray) -> tuple[np.n
 
 def _excess(room: Room, heights: np.ndarray, widths: np.ndarray, level: float) -> np.ndarray:
     low, high = room.limits(level)
-    between = np.maximum(high - low, _NARROWEST * high + TINY)
-    below = np.where(low > 0, between, np.minimum(between, widths + TINY))
+    between = np.maximum(high - low, _NARROWEST * high + _TINY)
+    below = np.where(low > 0, between, np.minimum(between, widths + _TINY))
     return np.array([(low - heights) / below, (heights - high) / between])
 
 

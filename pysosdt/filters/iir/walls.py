@@ -2,39 +2,39 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise, product
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
 from pysosdt.filters.mask import Mask
-from pysosdt.filters.section import Section
+from pysosdt.filters.section import TOUCH, Section
 
-_TOUCH = 1e-12
+_MOST_JUMPS = 20  # of a gain, that get walls of their own; the largest decides the least level
 
 
 def objective_corridor(mask: Mask) -> Corridor:
     """The level is the largest weighted error."""
     hints = [s.grid(0)[::3] for s in mask.sections if len(s.parts) > 1 or s.parts[0][2] > 2]
-    return _corridor(mask, _asked, mask.cap, hints=np.concatenate([np.zeros(0), *hints]))
+    jumps = [w for section in mask.sections for w in section.jumps[:_MOST_JUMPS, 0]]
+    return _corridor(mask, _asked, mask.cap, np.concatenate([np.zeros(0), *hints]), jumps)
 
 
 def limits_corridor(mask: Mask) -> Corridor:
     """The level is the largest share of a band's tolerance that is used. The limits hold if it is 1."""
-    tolerances = [tolerance(s) if s.upper < np.inf else (np.inf, 0.0) for s in mask.sections]
+    tolerances = [(s.upper, 0.0) if mask.is_one_sided(s) else tolerance(mask, s) for s in mask.sections]
 
     def cap(level: float) -> tuple[float, float]:
         return max((centre + spread * level, spread) for centre, spread in tolerances)
 
-    return _corridor(mask, partial(_loosened, set(_exact_values(mask).values())), cap)
+    return _corridor(mask, partial(_loosened, mask), cap, np.zeros(0), [])
 
 
-def tolerance(section: Section) -> tuple[float, float]:
-    """Return the centre of a band's limits and their distance from it."""
+def tolerance(mask: Mask, section: Section) -> tuple[float, float]:
+    """Return the centre of a band's limits and their distance from it. A lone lower limit gets some."""
     if section.is_exact:
         return section.upper, 0.0
-    if section.upper == np.inf:
+    if mask.is_one_sided(section):
         return 1.5 * section.lower, section.lower / 2
     lower = section.lower if section.lower > 0 else -section.upper
     return (section.upper + lower) / 2, (section.upper - lower) / 2
@@ -46,7 +46,9 @@ def notches(mask: Mask) -> tuple[float, ...]:
     return tuple(angle for angle in angles for _ in range(1 + (0 < angle < np.pi)))
 
 
-def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: Any) -> Corridor:
+def _corridor(
+    mask: Mask, walls_of: Callable, cap: Callable, hints: np.ndarray, jumps: list[float]
+) -> Corridor:
     def walls(angles: np.ndarray) -> list[Wall]:
         found: list[Wall] = []
         for section in mask.sections:
@@ -54,11 +56,19 @@ def _corridor(mask: Mask, walls_of: Callable, cap: Callable, **more: Any) -> Cor
             found += walls_of(section, angles[where], where) if len(where) else []
         return found
 
-    spots = np.unique([0, np.pi, *(w for s in mask.sections for w in (s.start, s.stop, *s.span))])
-    segments = np.c_[spots[:-1], spots[1:]][np.diff(spots) > _TOUCH]
-    exact = {angle: value for angle, value in _exact_values(mask).items() if value}
-    build = partial(Corridor, exact=exact, walls=walls, segments=segments, spots=spots, top=mask.top, power=2)
-    return build(cap=cap if mask.capped else None, notches=notches(mask), hubs=_hubs(mask), **more)
+    spots = np.unique([0, np.pi, *jumps, *(w for s in mask.sections for w in (s.start, s.stop, *s.span))])
+    return Corridor(
+        walls=walls,
+        segments=np.c_[spots[:-1], spots[1:]][np.diff(spots) > TOUCH],
+        spots=spots,
+        hints=hints,
+        hubs=_hubs(mask),
+        top=mask.top,
+        power=2,
+        cap=cap if mask.capped else None,
+        exact={angle: value for angle, value in mask.exact.items() if value},
+        notches=notches(mask),
+    )
 
 
 def _hubs(mask: Mask) -> np.ndarray:
@@ -83,33 +93,29 @@ def _asked(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall
     if not section.is_exact:
         walls = [Wall(LOWER, where, max(section.lower, 0)), Wall(UPPER, where, section.upper)]
     if section.has_gain:
-        weights = section.weight(angles)
-        kept = (weights > 0) & (angles >= section.span[0]) & (angles <= section.span[1])
-        gains = abs(section.gain(angles[kept]))
-        walls += [Wall(side, where[kept], gains, 1 / weights[kept]) for side in (LOWER, UPPER)]
+        walls += _around_gain(section, angles, where)
+    if len(jumps := section.jumps[:_MOST_JUMPS]):
+        # The response is continuous, so at a jump it must also be near the gain that follows.
+        point, jump = np.nonzero(angles[:, None] == jumps[:, 0])
+        walls += _around_gain(section, jumps[jump, 1], where[point]) if len(point) else []
     return walls
 
 
-def _loosened(pinned: set[float], section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+def _around_gain(section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
+    weights = section.weight(angles)
+    kept = (weights > 0) & (angles >= section.span[0]) & (angles <= section.span[1])
+    gains = abs(section.gain(angles[kept]))
+    return [Wall(side, where[kept], gains, 1 / weights[kept]) for side in (LOWER, UPPER)]
+
+
+def _loosened(mask: Mask, section: Section, angles: np.ndarray, where: np.ndarray) -> list[Wall]:
     if not section.has_limits or section.is_exact:
         return [Wall(UPPER, where, np.inf)]
-    limits = {LOWER: section.lower, UPPER: section.upper}
+    limits, hard = {LOWER: section.lower, UPPER: section.upper}, set(mask.exact.values())
+    if mask.is_one_sided(section):
+        hard.add(section.upper)
     return [
-        Wall(side, where, limit) if limit in pinned else Wall(side, where, *tolerance(section))
+        Wall(side, where, limit) if limit in hard else Wall(side, where, *tolerance(mask, section))
         for side, limit in limits.items()
         if np.isfinite(limit)
     ]
-
-
-def is_pinned(mask: Mask, limit: float) -> bool:
-    """Whether a limit is also an exact value, so that it may leave no room to be kept clear."""
-    return limit in _exact_values(mask).values()
-
-
-def _exact_values(mask: Mask) -> dict[float, float]:
-    """Return the angles at which a lower limit meets an upper one, of the same band or its neighbour."""
-    return {
-        max(low.start, high.start): high.upper
-        for low, high in product(mask.sections, repeat=2)
-        if max(low.lower, 0) == high.upper and max(low.start, high.start) <= min(low.stop, high.stop)
-    }

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import ContradictionError
+from pysosdt.filters.demands import check_magnitude_limit, check_room
 from pysosdt.filters.nd.lattice import Lattice
 from pysosdt.filters.nd.patch import Patch, unit_surface
 from pysosdt.filters.nd.surface import Surface
@@ -32,6 +32,8 @@ class Area:
         The whole region, as a union of intersections.
     patches, spots
         Its solid cells and its (k, d) single points, without those that a symmetry of the mask repeats.
+    one_sided : bool
+        Whether it has no upper limit, or none that is near.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Area:
     cells: list[list[TrigPolynomial]]
     patches: list[Patch]
     spots: np.ndarray
+    one_sided: bool = False
 
     @classmethod
     def of(cls, zone: Zone, name: str, lattice: Lattice) -> Self:
@@ -58,8 +61,7 @@ class Area:
                     f"the lower limit of {name} is on |H|, which is not convex with a delay; "
                     "give the zone a gain and a weight"
                 )
-            if upper < 0:
-                raise ContradictionError(f"the upper limit of {name} is on |H| and cannot be {upper:g}")
+            check_magnitude_limit(upper, name)
             lower = -upper
         # Beyond |x| = pi / 2, a stretched axis repeats the response with the opposite sign.
         sign_matters = lower != -upper or (gain is not None and len(gain.exponents) > 0)
@@ -101,8 +103,8 @@ class Area:
 
     @property
     def has_corridor(self) -> bool:
-        """Whether there are two limits with room between them."""
-        return -np.inf < self.lower < self.upper < np.inf
+        """Whether there are two limits with room between them, and a middle to keep near."""
+        return -np.inf < self.lower < self.upper < np.inf and not self.one_sided
 
     def gains(self, points: np.ndarray) -> np.ndarray:
         """Return the gain, or 0 if there is none, at (q, d) points."""
@@ -142,11 +144,8 @@ class Area:
                 raise InputError(f"part of {self.name} is a curve, or nearly so; give it some width")
         if not self.patches and not len(self.spots):
             raise InputError(f"{self.name} is empty: no frequency lies in {self.zone.region}")
-        if self.patches and self.lower == self.upper:
-            raise ContradictionError(
-                f"the limits of {self.name} leave no room around {self.upper:g}; "
-                "only a single frequency can be exact"
-            )
+        if self.patches:
+            check_room(self.lower, self.upper, self.name)
 
 
 def _single_point(atoms: tuple[Any, ...], lattice: Lattice) -> np.ndarray | None:

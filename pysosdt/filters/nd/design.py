@@ -12,6 +12,7 @@ from pysosdt.filters.nd.result import NdDesign, judged
 from pysosdt.filters.nd.search import search
 from pysosdt.filters.nd.zone import Zone
 from pysosdt.filters.progress import ProgressLine
+from pysosdt.filters.result import warn_of
 
 
 def design_fir_nd(
@@ -66,7 +67,7 @@ def design_fir_nd(
         mask = Mask(shape, zones, delay, degree, gaps)
         with ProgressLine(f"Designing {mask.lattice.description}") as progress:
             design = _best(mask, progress)
-    design.warn()
+    warn_of(design)
     return design
 
 
@@ -78,4 +79,4 @@ def _best(mask: Mask, progress: ProgressLine) -> NdDesign:
         return judged(mask, within_limits(mask, progress), found.bound)
     if found.filter.breach:
         within_limits(mask, progress)  # raises if the limits are to blame
-    return judged(mask, found.filter, found.bound)
+    return judged(mask, found.filter, found.bound, found.cap_binds)

@@ -91,6 +91,5 @@ def _ascent(g: np.ndarray, H: np.ndarray, radius: float) -> np.ndarray:
     curvatures, V = np.linalg.eigh(H)
     slopes = (g[:, None] @ V)[:, 0]
     floor = 1e-9 * (abs(curvatures).max(axis=1) + abs(slopes).max(axis=1) / radius)[:, None] + 1e-300
-    return (V @ (slopes / np.maximum(np.maximum(-curvatures, abs(slopes) / radius), floor))[:, :, None])[
-        :, :, 0
-    ]
+    lengths = slopes / np.maximum(np.maximum(-curvatures, abs(slopes) / radius), floor)
+    return (V @ lengths[:, :, None])[:, :, 0]

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic import memory
+from pysosdt import memory
 from pysosdt.errors import InputError
+from pysosdt.filters.arguments import as_number, as_whole, entries
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.polynomials.series import trigonometric
 from pysosdt.polynomials.trig import TrigPolynomial
-from pysosdt.transforms.checks import as_count, as_real
 
 _MOST_DIMENSIONS = 4
 
@@ -33,10 +33,10 @@ class Lattice:
 
     def __init__(self, shape: Any, delay: Any, degree: Any, dimensions: int) -> None:
         if not 2 <= dimensions <= _MOST_DIMENSIONS:
-            hint = "; design_fir takes one" * (dimensions == 1)
+            hint = "; design_fir takes one" if dimensions == 1 else ""
             raise InputError(f"zones must have 2 to {_MOST_DIMENSIONS} variables, not {dimensions}{hint}")
         self.dimensions = dimensions
-        self.shape = tuple(as_count(size, "shape", 1) for size in self._per_axis(shape, "shape"))
+        self.shape = tuple(as_whole(size, "shape", 1) for size in self._per_axis(shape, "shape"))
         self.require_room(prod(map(float, self.shape)))
         last = np.array(self.shape) - 1
         self.delay = last / 2 if delay is None else self._per_axis(delay, "delay")
@@ -109,7 +109,7 @@ class Lattice:
         return f"w = {_text(turns.round(3) + 0)} pi"
 
     def _per_axis(self, value: Any, name: str) -> np.ndarray:
-        numbers = as_real(value, name).ravel()
+        numbers = [as_number(entry, name) for entry in entries(value)]
         if len(numbers) not in (1, self.dimensions):
             raise InputError(
                 f"{name} must be one number, or one for each of the zones' {self.dimensions} variables, "
@@ -118,7 +118,7 @@ class Lattice:
         return np.resize(numbers, self.dimensions)
 
     def _checked_degree(self, value: Any) -> np.ndarray:
-        degree = np.array([as_count(n, "degree") for n in self._per_axis(value, "degree")])
+        degree = np.array([as_whole(n, "degree") for n in self._per_axis(value, "degree")])
         if (degree * self.stretch < self.least_degree).any():
             least = np.ceil(self.least_degree / self.stretch)
             raise InputError(

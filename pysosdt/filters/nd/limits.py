@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pysosdt.errors import InfeasibleError
-from pysosdt.filters.band import limits_text
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
 from pysosdt.filters.nd.measure import Measured, measure
 from pysosdt.filters.nd.search import Found, search
 from pysosdt.filters.progress import ProgressLine
+from pysosdt.filters.wording import limits_text, listed, shortfall_text
 from pysosdt.polynomials.series import cos
 
 
@@ -23,6 +23,8 @@ def within_limits(mask: Mask, progress: ProgressLine) -> Measured:
         If the share is above 1.
     """
     areas = [area for area in mask.areas if area.lower > -np.inf]
+    if not areas:
+        return measure(mask, np.zeros(mask.orbits.shape[1]))
     roomy = any(area.has_corridor for area in areas)
     areas = [_as_objective(mask, area) if area.has_corridor or not roomy else area for area in areas]
     # A zone with no upper limit lets the cap grow with the error, without end.
@@ -39,25 +41,23 @@ def _as_objective(mask: Mask, area: Area) -> Area:
     """An area whose weighted error is 1 at its limits. Without room between two limits, they stay hard."""
     one = cos(*np.zeros(mask.lattice.dimensions))
     if not area.has_corridor:
-        return replace(area, gain=one * area.lower, weight=1 / mask.top)
+        aim = area.lower + mask.top / 2 if area.one_sided else area.lower
+        return replace(area, gain=one * aim, weight=1 / mask.top)
     middle, room = (area.upper + area.lower) / 2, (area.upper - area.lower) / 2
     return replace(area, gain=one * middle, weight=1 / room, lower=-np.inf, upper=np.inf)
 
 
 def _shortfall(shares: Mask, found: Found) -> str:
     """Say which limits conflict, and by how much."""
-    names = [f"{area.name} ({limits_text(area.zone)})" for area in shares.areas]
+    labels = [f"{area.name} ({limits_text(area.zone)})" for area in shares.areas]
     if found.bound == np.inf:
-        return f"{' and '.join(names)} cannot all hold"
+        return f"{listed(labels)} cannot all hold"
     ratio, readings = found.filter.objective, found.filter.readings
     misses = [
-        f"{name} by {(reading.cost - 1) / area.weight:.3g}"
-        for name, area, reading in zip(names, shares.areas, readings, strict=True)
+        (label, (reading.cost - 1) / area.weight)
+        for label, area, reading in zip(labels, shares.areas, readings, strict=True)
         if reading.cost > max(1, 0.99 * ratio)
     ]
-    loose = ratio < 0.99 * found.bound
-    return (
-        f"the nearest misses {' and '.join(misses)}; "
-        f"{'these tolerances' if len(misses) > 1 else 'that tolerance'} "
-        f"would have to be {ratio:.5g} times as wide" + ", or a higher degree may do better" * loose
-    )
+    givens = [label for label, area in zip(labels, shares.areas, strict=True) if area.gain is None]
+    text = shortfall_text(misses, givens, ratio)
+    return f"{text}, or a higher degree may do better" if ratio < 0.99 * found.bound else text

@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable
 from copy import copy
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any, Self
 
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import ContradictionError, as_choice
+from pysosdt.filters.arguments import ContradictionError, as_choice, check_size
+from pysosdt.filters.demands import check_overlap, is_one_sided
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.lattice import Lattice
 from pysosdt.filters.nd.patch import ON_EDGE, Patch, unit_surface
@@ -50,8 +52,10 @@ class Mask:
         group = np.array([matrix for matrix, key in zip(matrices, keys, strict=True) if key == keys[0]])
         self.orbits = lattice.orbits(group)
         self.torus = Patch([], lattice.bandwidth, np.concatenate([group, -group]))
-        self.areas = [area.located(lattice, _keeping(area, self.torus.group)) for area in areas]
-        wanted = max(max(a.peak_gain, a.lower, -a.upper) for a in self.areas)
+        areas = [area.located(lattice, _keeping(area, self.torus.group)) for area in areas]
+        wanted = max(max(a.peak_gain, a.lower, -a.upper) for a in areas)
+        check_size(wanted, "the largest gain or lower limit")
+        self.areas = [replace(a, one_sided=is_one_sided(a.lower, a.upper, wanted)) for a in areas]
         self.top = wanted or max((a.limit for a in self.areas if a.limit < np.inf), default=0) or 1.0
         for area in self.areas:
             self._check_nyquist(area)
@@ -67,6 +71,11 @@ class Mask:
     def floor(self) -> float:
         """The objective below which rounding decides."""
         return 1e-12 * self.top * max((a.weight for a in self.areas if a.gain is not None), default=1)
+
+    @property
+    def roughest(self) -> float:
+        """The objective if the heaviest zone is off by the largest gain."""
+        return 1e12 * self.floor
 
     def cap(self, error: float) -> float:
         """Return the highest ``|H|`` that any zone allows when the objective is `error`."""
@@ -111,7 +120,10 @@ class Mask:
         both = first.gain is not None and second.gain is not None
         if lower <= upper and not (both and (first.level is None or first.level != second.level)):
             return
-        for sign in (1, -1)[first is second : 2 - second.is_even]:  # a zone may meet its own mirror image
+        signs = [] if first is second else [1]
+        if not second.is_even:
+            signs.append(-1)  # a zone may meet even its own mirror image
+        for sign in signs:
             mirror = sign * np.eye(self.lattice.dimensions)
             points = self._shared(first, [[composed(p, mirror) for p in cell] for cell in second.cells])
             if not len(points):
@@ -119,10 +131,7 @@ class Mask:
             other = second.name if sign > 0 else f"the mirror image of {second.name}, which real taps imply,"
             clash = abs(first.gains(points) - second.gains(sign * points)) * both
             where = f"{first.name} and {other} meet at {self.lattice.point_text(points[clash.argmax()])}"
-            if lower > upper:
-                raise ContradictionError(
-                    f"{where}, where one needs at least {lower:g} and the other at most {upper:g}"
-                )
+            check_overlap(lower, upper, where)
             if clash.max() > _SAME_GAIN * self.top:
                 raise InputError(f"{where} with different gains; leave a transition between them")
 

@@ -9,7 +9,7 @@ from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.extrema import extremes
 from pysosdt.filters.nd.mask import Mask
 from pysosdt.filters.nd.surface import Surface
-from pysosdt.filters.result import ACCURACY
+from pysosdt.filters.verdict import ACCURACY
 
 _EXACT = 1e-13  # how closely taps can keep an equation, relative to the sum of their magnitudes
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial import KDTree
 
-from pysosdt.conic import memory
+from pysosdt import memory
 from pysosdt.filters.nd.surface import Jet, Surface
 from pysosdt.polynomials.trig import TrigPolynomial
 

@@ -1,15 +1,14 @@
 """Draw a multidimensional response with its zones."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from pysosdt.extras import pyplot
-from pysosdt.filters.band import limits_text
 from pysosdt.filters.measure import Reading
-from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
-from pysosdt.filters.result import decibels
+from pysosdt.filters.wording import decibels, demands_text
 
 _COLOURS = ("tab:red", "darkorange", "magenta", "black", "cyan", "saddlebrown")
 _POINTS = 401
@@ -34,8 +33,8 @@ def plot_surface(mask: Mask, taps: np.ndarray, readings: list[Reading], title: s
         axes.set_title(", ".join(f"w{k + 3} = {height:g} π" for k in range(rest)))
         panels.append(axes)
     figure.colorbar(picture, ax=panels, label="magnitude (dB)", shrink=0.85)
-    for area, colour in zip(mask.areas, _COLOURS * len(mask.areas), strict=False):
-        panels[0].plot([], [], color=colour, label=_label(area))
+    for reading, colour in zip(readings, cycle(_COLOURS)):
+        panels[0].plot([], [], color=colour, label=f"{reading.name}: {demands_text(reading)}")
     figure.legend(loc="outside lower center", ncols=min(len(mask.areas), 4), frameon=False)
     if not rest:
         _relief(figure.add_subplot(1, 2, 1, projection="3d"), mask, taps)
@@ -61,7 +60,7 @@ def _map(axes: Any, mask: Mask, taps: np.ndarray, angles: list[np.ndarray], span
     picture = axes.imshow(values, origin="lower", extent=(-1, 1, -1, 1), vmin=span[0], vmax=span[1])
     f, stretch = angles[0] / np.pi, mask.lattice.stretch
     grid = [w / s for w, s in zip(angles, stretch, strict=True)]
-    for area, colour in zip(mask.areas, _COLOURS * len(mask.areas), strict=False):
+    for area, colour in zip(mask.areas, cycle(_COLOURS)):
         ones = np.ones([len(x) for x in grid])
         margins = [np.min([ones, *(g.on(grid) for g in cell)], axis=0) for cell in area.surfaces]
         margin = np.max(margins, axis=0).squeeze().T + 1e-9
@@ -72,8 +71,3 @@ def _map(axes: Any, mask: Mask, taps: np.ndarray, angles: list[np.ndarray], span
         axes.plot(*spots[here, :2].T / np.pi, "o", color=colour, markersize=4, clip_on=False, in_layout=False)
     axes.set(xticks=np.linspace(-1, 1, 5), yticks=np.linspace(-1, 1, 5), **_LABELS)
     return picture
-
-
-def _label(area: Area) -> str:
-    gain = "" if area.gain is None else "gain varies" if area.level is None else f"gain {area.level:g}"
-    return f"{area.name}: {', '.join(filter(None, [gain, limits_text(area.zone)]))}"

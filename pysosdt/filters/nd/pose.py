@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pysosdt.conic.solution import Progress, Status
+from pysosdt.filters.clearance import Clearance, price_of_clearances
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
 from pysosdt.filters.nd.relaxation import relaxation
@@ -36,7 +37,7 @@ class Pose:
 
     def __init__(self, mask: Mask, start: Start, cap: Area | None, inset: float) -> None:
         self.mask, self.start, self.inset, self.program = mask, start, inset, Program()
-        self.insets: list[tuple[Any, float]] = []
+        self.clearances: list[Clearance] = []
         count = start.basis.shape[1]
         self.x = start.x + start.basis @ self.program.vector(count) if count else start.x
         self.H = mask.lattice.response(mask.orbits @ self.x)
@@ -53,9 +54,7 @@ class Pose:
         if not np.isfinite(solution.objective):
             return Answer(None, np.inf, np.inf if solution.status == Status.primal_infeasible else 0.0)
         bound = solution.bound if solution.error <= _TRUSTED else 0.0
-        for constraint, inset in self.insets:
-            dual = solution.dual(constraint)
-            bound -= inset * abs(dual(1) if callable(dual) else np.sum(dual))
+        bound -= price_of_clearances(solution, self.clearances)
         x = self.x if isinstance(self.x, np.ndarray) else solution[self.x]
         return Answer(x, solution.objective, max(bound, 0.0), solution.error <= tol)
 
@@ -73,6 +72,9 @@ class Pose:
         elif limited:
             inset = self.inset * self._least_ripple()
             self._require(area, area.lower + inset, None, self.mask.top, inset)
+            if area.upper < np.inf:
+                inset = self.inset * area.upper
+                self._require(area, 0.0, area.upper - inset, area.upper, inset)
 
     def _keep_both(self, area: Area, gain: float, ripple: float) -> None:
         """One corridor, with unknown sides, serves both a constant gain and the limits."""
@@ -87,7 +89,7 @@ class Pose:
             if np.isfinite(limit):
                 room = sign * (limit - gain) - inset
                 scale = max(ripple, abs(limit - nearest))
-                self.insets.append((program.require(reach <= room, scale=scale), inset))
+                self.clearances.append((program.require(reach <= room, scale=scale), inset))
 
     def _keep_cap(self, area: Area) -> None:
         """The zones are under the cap anyway, so it is asked for everywhere, which takes no multipliers."""
@@ -99,7 +101,7 @@ class Pose:
             self.program.require(height <= area.peak_gain + self.t / area.weight, scale=ripple)
         if area.limit < np.inf:
             inset, scale = self.inset * ripple, max(ripple, area.limit - area.allowed(self.start.level))
-            self.insets.append((self.program.require(height <= area.limit - inset, scale=scale), inset))
+            self.clearances.append((self.program.require(height <= area.limit - inset, scale=scale), inset))
 
     def _require(self, area: Area, centre: Any, radius: Any, scale: float, inset: float = 0.0) -> None:
         """Keep H within `radius` of `centre` on an area, or with no radius, above it."""
@@ -113,7 +115,7 @@ class Pose:
             constraints.append(self.program.require(condition(error), region, degree=degree, scale=scale))
         if len(area.spots) and not (error.known and radius is None):
             constraints.append(self.program.require(condition(error(*area.spots.T)), scale=scale))
-        self.insets += [(constraint, inset) for constraint in constraints if inset]
+        self.clearances += [(constraint, inset) for constraint in constraints if inset]
 
     def _least_ripple(self) -> float:
         return 10 * min(allowance(self.mask, area, self.start.level) for area in self.mask.areas)

@@ -10,12 +10,12 @@ from pysosdt.filters.nd.measure import Measured, measure
 from pysosdt.filters.nd.pose import Pose
 from pysosdt.filters.nd.start import Fitter, Start, allowance
 from pysosdt.filters.progress import ProgressLine
-from pysosdt.filters.result import ACCURACY
+from pysosdt.filters.verdict import ACCURACY, excusable
 
-_TOLERANCE, _INSET = 2e-5, 3e-5
+_TOLERANCE, _INSET = 2e-5, 3e-5  # of the solver, and of the limits as a share of the ripple, at first
 _PASSES = 3
-_EXCUSED = 1e-6  # the most error in one zone that rounding in a heavier one may account for
 _MISJUDGED = 20  # a factor between the expected objective and the true one that is worth a second solve
+_FAINT = 1e-6  # an expected objective, over the roughest, at which infeasibility is checked again
 _SURE_SPIKE = 1.5  # a least-squares filter that passes the cap by this factor shows that the cap binds
 
 
@@ -25,6 +25,7 @@ class Found:
 
     filter: Measured
     bound: float
+    cap_binds: bool = False
 
 
 def search(mask: Mask, progress: ProgressLine) -> Found:
@@ -40,7 +41,8 @@ def search(mask: Mask, progress: ProgressLine) -> Found:
             return free
         least = free.bound
     capped = _under_cap(mask, fitter, least, progress)
-    return replace(capped, bound=max(capped.bound, least))
+    binds = bool(least) and not is_settled(mask, capped.bound, least)
+    return Found(capped.filter, max(capped.bound, least), binds)
 
 
 def _under_cap(mask: Mask, fitter: Fitter, least: float, progress: ProgressLine) -> Found:
@@ -50,7 +52,7 @@ def _under_cap(mask: Mask, fitter: Fitter, least: float, progress: ProgressLine)
     results: list[Found] = []
     for area in sorted(mask.areas, key=lambda area: -area.allowed(start.level)):
         most = min((found.bound for found in results), default=np.inf)
-        errors = np.linspace(least, min(most, 1e12 * mask.floor), 9)
+        errors = np.linspace(least, min(most, mask.roughest), 9)
         if any(all(area.allowed(e) <= other.allowed(e) for e in errors) for other in tried):
             continue
         tried.append(area)
@@ -68,6 +70,11 @@ def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress
             return Found(filters[0], 0.0)
     for _ in range(_PASSES):
         answer = Pose(mask, start, cap, inset).solve(tol, progress)
+        if answer.x is None and start.level < _FAINT * mask.roughest:
+            # A fit heeds a lone lower limit so little that it can miss the level, and a solver takes a
+            # solution that far out for none.
+            start = fitter.start(capped, mask.roughest)
+            answer = Pose(mask, start, cap, inset).solve(tol, progress)
         if answer.x is None:
             bound = bound if filters else answer.bound
             break
@@ -76,11 +83,10 @@ def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress
         bound, level = max(bound, answer.bound), max(answer.level, 10 * mask.floor)
         if _rank(measured, capped)[0]:
             # Smaller residuals are cheap while the solver converges. If it does not, give way.
-            tol, inset = (
-                (tol / 10, 2 * inset)
-                if answer.converged
-                else (tol, 2 * inset + 3 * _overrun(mask, measured, level))
-            )
+            if answer.converged:
+                tol, inset = tol / 10, 2 * inset
+            else:
+                inset = 2 * inset + 3 * _overrun(mask, measured, level)
         elif is_settled(mask, measured.objective, bound):
             break
         elif answer.converged:
@@ -95,7 +101,7 @@ def _solved(mask: Mask, fitter: Fitter, start: Start, cap: Area | None, progress
 def is_settled(mask: Mask, objective: float, bound: float) -> bool:
     """Whether an objective is as near to its bound as an optimal one must be."""
     lightest = min((area.weight for area in mask.areas if area.gain is not None), default=1)
-    return objective - bound <= max(ACCURACY * objective, min(mask.floor, _EXCUSED * mask.top * lightest))
+    return objective - bound <= max(ACCURACY * objective, excusable(mask.floor, mask.top, lightest))
 
 
 def _rank(measured: Measured, capped: bool) -> tuple[float, float]:

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from pysosdt.errors import InputError
-from pysosdt.filters.band import as_number
+from pysosdt.filters.arguments import as_fs, as_number, as_whole, entries
 from pysosdt.polynomials.regions import Region
 from pysosdt.polynomials.series import cos
-from pysosdt.transforms.checks import as_count, as_real
 
 _ROUNDING = 1e-12
 
@@ -35,7 +34,7 @@ def circular_region(radius: float, *, dimensions: int = 2, fs: float = 2) -> Reg
     >>> circular_region(0.5).contains(np.pi * np.array([0.29, 0.31]), np.pi * 0.4)
     array([ True, False])
     """
-    r, cosines = _angle(radius, "radius", fs), _cosines(as_count(dimensions, "dimensions", 2))
+    r, cosines = _angle(radius, "radius", fs), _cosines(as_whole(dimensions, "dimensions", 2))
     # With u = 1 - cos(w), the edge is prod(1 - a u) = 1 - a u(r), and a puts (r, r) / sqrt(2) on it.
     axial, diagonal = 2 * np.sin(r / np.array([2, np.sqrt(8)])) ** 2
     a = (2 * diagonal - axial) / diagonal**2 if r > 1e-3 else 1 / 3
@@ -57,8 +56,8 @@ def rectangular_region(*edges: float, fs: float = 2) -> Region:
     >>> rectangular_region(0.5, 1)
     (cos(w1) >= 0)
     """
-    given = as_real(edges, "edges").ravel()
-    if not len(given):
+    given = [as_number(edge, "an edge") for edge in entries(edges)]
+    if not given:
         raise InputError("rectangular_region needs an edge frequency for each axis")
     angles = [_angle(edge, "an edge", fs) for edge in np.resize(given, max(len(given), 2))]
     cosines = _cosines(len(angles))
@@ -106,7 +105,7 @@ def fan_region(start: float, stop: float, *, fs: float = 2) -> Region:
     >>> passband.contains(np.pi * 0.5, np.pi * np.array([0.39, 0.41]))
     array([ True, False])
     """
-    unit = _radians_per_unit(fs)
+    unit = 2 * np.pi / as_fs(fs)
     a, b = as_number(start, "start") * unit, as_number(stop, "stop") * unit
     if not (a < b and a < np.pi and b > 0):
         raise InputError(
@@ -143,14 +142,8 @@ def _cosine(angle: float) -> float:
     return float(np.sin(np.pi / 2 - angle))  # exactly 0 at a quarter turn
 
 
-def _radians_per_unit(fs: Any) -> float:
-    if (fs := as_number(fs, "fs")) <= 0:
-        raise InputError(f"fs must be positive, not {fs:g}")
-    return 2 * np.pi / fs
-
-
 def _angle(value: Any, name: str, fs: Any, most: int = 1) -> float:
-    unit = _radians_per_unit(fs)
+    unit = 2 * np.pi / as_fs(fs)
     angle = as_number(value, name) * unit
     if not 0 < angle <= most * np.pi + _ROUNDING:
         raise InputError(

@@ -8,10 +8,11 @@ import scipy.linalg
 from pysosdt.errors import InfeasibleError
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.mask import Mask
+from pysosdt.filters.sampling import real_rows
+from pysosdt.filters.wording import listed
 
-_PEAK_OVER_MEAN = (
-    1.5  # the largest error of a minimax filter, over the root mean square of a least-squares one
-)
+# The largest error of a minimax filter, over the root mean square of a least-squares one.
+_PEAK_OVER_MEAN = 1.5
 _POINTS_PER_UNKNOWN = 5
 _CAUTION = 6  # the estimate tends to be low, and a scale that is too high costs fewer iterations
 
@@ -58,11 +59,11 @@ class Fitter:
         points, count = area.points, _POINTS_PER_UNKNOWN * (len(self.x0) + 20)
         points = np.random.default_rng(0).permutation(points)[:count]
         target = area.gains(points)
-        if area.gain is None:
+        if area.gain is None and area.lower > -np.inf:
             target += (area.lower + min(area.upper, area.lower + 2 * allowance(self.mask, area, 0))) / 2
         rows = self.mask.rows(points)
         table = np.column_stack([rows @ self.null, target - rows @ self.x0])
-        return _triangle(_real_rows(table) / np.sqrt(len(points)))
+        return _triangle(real_rows(table) / np.sqrt(len(points)))
 
     def _fit(self, level: float, tame: bool) -> tuple[np.ndarray, np.ndarray]:
         mask, count = self.mask, self.null.shape[1]
@@ -86,7 +87,7 @@ class Fitter:
 
     def _balance(self, tame: bool) -> float:
         """Return the level whose weights use up the room between the limits, or just give that level."""
-        low, high = self.mask.floor, 1e12 * self.mask.floor
+        low, high = self.mask.floor, self.mask.roughest
         for _ in range(6):
             level = np.sqrt(low * high)
             objective, usage = self._errors(self._fit(level, tame)[1])
@@ -99,12 +100,12 @@ def _exact(mask: Mask) -> tuple[np.ndarray, np.ndarray]:
     count, exact = mask.orbits.shape[1], [area for area in mask.areas if area.lower == area.upper]
     if not exact:
         return np.zeros(count), np.eye(count)
-    table = _real_rows(np.vstack([np.c_[mask.rows(a.spots), np.full(len(a.spots), a.upper)] for a in exact]))
+    table = real_rows(np.vstack([np.c_[mask.rows(a.spots), np.full(len(a.spots), a.upper)] for a in exact]))
     U, values, V = np.linalg.svd(table[:, :-1])
     rank = int((values > 1e-13 * mask.orbits.shape[0]).sum())
     x = V[:rank].T @ (U[:, :rank].T @ table[:, -1] / values[:rank])
     if (miss := abs(table @ np.r_[x, -1]).max()) > 1e-11 * mask.top:
-        names = " and ".join(area.name for area in exact)
+        names = listed([area.name for area in exact])
         raise InfeasibleError(
             f"no filter with {mask.lattice.description} has the exact values of {names}: "
             f"the nearest misses by {miss:.3g}"
@@ -114,7 +115,3 @@ def _exact(mask: Mask) -> tuple[np.ndarray, np.ndarray]:
 
 def _triangle(table: np.ndarray) -> np.ndarray:
     return np.asarray(np.linalg.qr(table, mode="r"))
-
-
-def _real_rows(table: np.ndarray) -> np.ndarray:
-    return np.vstack([table.real, table.imag]) if np.iscomplexobj(table) else table

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pysosdt.conic import memory
+from pysosdt import memory
 from pysosdt.errors import InputError
-from pysosdt.filters.band import as_number, checked_limits
+from pysosdt.filters.arguments import as_number, as_tuple_of, check_size
+from pysosdt.filters.demands import checked_limits
+from pysosdt.filters.wording import options_text
 from pysosdt.polynomials.polynomial import Polynomial
 from pysosdt.polynomials.regions import Region, cells_of
 from pysosdt.polynomials.trig import TrigPolynomial
@@ -55,9 +57,8 @@ class Zone:
         weight = as_number(self.weight, "the weight of a zone")
         if weight <= 0:
             raise InputError(f"the weight of a zone must be positive, not {weight:g}")
-        lower, upper = checked_limits(self.lower, self.upper, "a zone")
-        if self.gain is None and lower is None and upper is None:
-            raise InputError("a zone asks for nothing: give it a gain, or a lower or upper limit")
+        check_size(weight, "the weight of a zone")
+        lower, upper = checked_limits(self.gain, self.lower, self.upper, "a zone")
         checked = {"gain": self._checked_gain(), "weight": weight, "lower": lower, "upper": upper}
         for field, value in checked.items():
             object.__setattr__(self, field, value)
@@ -70,25 +71,17 @@ class Zone:
             raise InputError(
                 "the gain of a zone must be a number or a polynomial in cos and sin, not a function"
             )
+        if isinstance(self.gain, bool | np.bool_):  # whether the zone passes, as for a band
+            return float(self.gain)
         return None if self.gain is None else as_number(self.gain, "the gain of a zone")
 
     def __repr__(self) -> str:
-        options = [
-            f", {field}={repr(value).removesuffix('.0')}"
-            for field, value in list(vars(self).items())[1:]
-            if value is not None and (field != "weight" or value != 1)
-        ]
-        return f"Zone({self.region}{''.join(options)})"
+        return f"Zone({self.region}{options_text(self)})"
 
 
 def as_zones(zones: Any) -> tuple[Zone, ...]:
     """Return the zones of a list, or a lone zone, as a tuple."""
-    found = tuple(zones) if np.iterable(zones) else (zones,)
-    strangers = [type(zone).__name__ for zone in found if not isinstance(zone, Zone)]
-    if strangers or not found:
-        fault = f"holds {strangers[0]}" if found else "is empty"
-        raise InputError(f"zones must be a list of Zone(region, gain=...), but it {fault}")
-    return found
+    return as_tuple_of(Zone, zones, "zones must be a list of Zone(region, gain=...)")
 
 
 def _check_periodic(p: Polynomial, name: str, variables: int) -> None:

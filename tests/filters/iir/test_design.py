@@ -121,6 +121,18 @@ def test_a_weighting_curve_with_poles_close_to_one():
     assert -20 * np.log10(1 - design.objective) < 0.04
 
 
+@pytest.mark.parametrize(("order", "weight"), [(2, 1), (6, 1), (4, 3)])
+def test_a_jump_of_the_gain_is_split_between_its_sides(order, weight):
+    bands = [
+        Band(0, 1, gain=lambda f: np.where(f < 0.3, 1, 0.5), weight=lambda f: np.where(f < 0.3, 1, weight))
+    ]
+    design = ps.design_iir(order, bands)
+    assert design.status == "optimal"
+    assert design.objective == pytest.approx(0.5 * weight / (1 + weight), rel=1e-4)
+    f, size = magnitude(design, 0, 1)
+    assert (bands[0].weight(f) * abs(size - bands[0].gain(f))).max() <= design.objective * (1 + 1e-9)
+
+
 def test_a_relative_error_down_to_zero_frequency():
     design = ps.design_iir(4, [Band(0, 0.9, gain=lambda f: f, weight=lambda f: 1 / f)])
     f, size = magnitude(design, 1e-5, 0.9)
@@ -153,7 +165,7 @@ def test_the_widening_that_a_refusal_names_is_what_it_takes():
             Band(0.25, 1, upper=1e-3 * times),
         ]
 
-    with pytest.raises(ps.InfeasibleError, match=r"needs 16.76\d times"):
+    with pytest.raises(ps.InfeasibleError, match=r"have to be 16\.76 times as wide"):
         ps.design_iir(4, bands(1))
     assert elliptic_stopband(4, 0.2, 0.25, 1 - 0.16764, 1.16764) == pytest.approx(0.016764, rel=1e-4)
     confirm(ps.design_iir(4, bands(16.77)), bands(16.77))
@@ -174,6 +186,7 @@ def test_a_free_gap_gains_by_a_spike_and_warns():
     confirm(capped, bands)
     confirm(free, bands, capped=False)
     assert free.objective < capped.bound
+    assert "the cap on the gaps binds" in capped.notes[0]
 
 
 def test_more_order_than_rounding_can_use():

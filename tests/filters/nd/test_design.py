@@ -97,6 +97,7 @@ def test_the_cap_holds_a_gap_down():
         free = ps.design_fir_nd(11, RING, gaps="free")
     capped = optimal(11, RING)
     assert peak(free) > 1.1 > peak(capped)
+    assert "the cap on the gaps binds" in capped.notes[0]
     assert peak(capped) <= 1 + capped.objective * (1 + 1e-4)
     assert 1 <= capped.objective / grid_optimum((11, 11), RING, cap=True) < 1.05
 
@@ -151,11 +152,27 @@ def test_infeasible_limits_say_by_how_much(gain):
             Zone(LOWPASS[1].region, gain, upper=room),
         ]
 
-    with pytest.raises(ps.InfeasibleError, match=r"misses zone 1 .* and zone 2 .* (2|1\.9999) times as wide"):
+    with pytest.raises(ps.InfeasibleError, match=r"misses zone 1 .* and zone 2 .* 2 times as wide"):
         ps.design_fir_nd(7, mask(ripple / 2))
     with pytest.raises(ps.InfeasibleError):
         ps.design_fir_nd(7, mask(ripple * 0.999))
     optimal(7, mask(ripple * 1.001))
+
+
+def test_a_lone_lower_limit_beside_a_narrow_transition():
+    passband, stopband = Zone(circular_region(0.3), lower=1), ~circular_region(0.35)
+    mask = [passband, Zone(stopband, gain=0)]
+    least = optimal(5, mask).objective
+    assert 1 <= least / grid_optimum((5, 5), mask) < 1.01
+    with pytest.raises(ps.InfeasibleError, match=f"given zone 1 .* {1000 * least:.4g} times as wide"):
+        ps.design_fir_nd(5, [passband, Zone(stopband, upper=1e-3)])
+
+
+def test_a_lower_limit_that_every_magnitude_keeps():
+    idle = Zone(~circular_region(0.8), lower=0)
+    assert ps.design_fir_nd(5, [idle], delay=1).status == "optimal"
+    with_it, without = (ps.design_fir_nd(5, LOWPASS + more, delay=1) for more in ([idle], []))
+    assert with_it.objective == pytest.approx(without.objective, rel=1e-4)
 
 
 @pytest.mark.parametrize("gaps", ["capped", "free"])
