@@ -2,7 +2,8 @@
 
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pysosdt.errors import InputError
@@ -37,6 +38,18 @@ def require_within(total: int, size: float, what: str, way_out: str) -> None:
             f"{what} needs about {needed / 1e9:.3g} GB of memory, but there is {total / 1e9:.3g} GB; "
             f"{way_out}, or use a larger machine"
         )
+
+
+@contextmanager
+def refusing(what: str, way_out: str) -> Iterator[None]:
+    """Turn a failed allocation into `InputError`, for what has no estimate, such as a sparse factor."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"{what} does not fit in the {available() / 1e9:.3g} GB of memory that there is; "
+            f"{way_out}, or use a larger machine"
+        ) from None
 
 
 def require_schur(entries: float, rows: int) -> None:

@@ -16,7 +16,7 @@ from pysosdt.conic.solution import Progress, Solution, Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.conic.verdict import Answer, Referee, certify
 from pysosdt.errors import InputError
-from pysosdt.memory import require
+from pysosdt.memory import refusing, require
 
 
 def solve(
@@ -95,7 +95,7 @@ def solve(
     log.opening(problem)
     _require_memory(problem)
     check = Check(problem)
-    with single_threaded(), np.errstate(all="ignore"):
+    with single_threaded(), np.errstate(all="ignore"), refusing("the solve", "use fewer equations"):
         answer = _answer(check, presolve(problem, bool(structure)), tol, log, report)
     objective, dual_objective = check.objectives(answer.point)
     if answer.status in (Status.primal_infeasible, Status.dual_infeasible):

@@ -18,6 +18,7 @@ from pysosdt.conic.solution import Status
 _INACCURATE = 1e-3
 # A certificate is pursued to the first figure, and accepted at the second if rounding stops it sooner.
 _CERTAIN, _CONVINCING = 1e-11, 1e-6
+_CLOSED = 1e-2  # a relative gap that the iterates of an infeasible problem do not reach
 _KEPT = 3  # iterates kept for the end, as the best on our scale may not be the best on the caller's
 
 
@@ -39,6 +40,7 @@ class Referee:
         self.unchecked: list[Estimate] = []
         self.best: tuple[Quality, Answer] | None = None
         self.rays: dict[bool, tuple[float, Iterate]] = {}  # by whether the certificate is y
+        self.bars = dict.fromkeys((True, False), _CONVINCING)  # the figure that the next must beat
         self.records = np.full(5, np.inf)  # the least error so far, and then the other signs of progress
         self.idle = 0  # iterations since the last
 
@@ -52,7 +54,7 @@ class Referee:
         else:
             self.unchecked = sorted([*self.unchecked, e], key=lambda e: e.quality.rank(self.tol))[:_KEPT]
         self._note_progress(e, quality)
-        return self._review_ray(e.iterate, e.y_as_ray, True) or self._review_ray(e.iterate, e.x_as_ray, False)
+        return self._review_ray(e, is_y=True) or self._review_ray(e, is_y=False)
 
     def far_off(self) -> bool:
         """Whether the best answer so far is poor enough to be worth a far dearer factorisation."""
@@ -78,9 +80,7 @@ class Referee:
             return best
         # A huge solution looks like a poor certificate, so an inaccurate one yields only to a far better one.
         is_usable = best.error <= _INACCURATE
-        for is_y, (_, point) in self.rays.items():
-            if is_usable and self.gauge.faint.upsets_ray(point, is_y):
-                continue
+        for is_y in self.rays:
             if (answer := self._try_ray(is_y)) and (answer.error < best.error**2 or not is_usable):
                 return answer
         # A point so large that rounding hides b or c is itself a certificate.
@@ -103,10 +103,14 @@ class Referee:
         self.idle = 0 if (figures < 0.8 * self.records)[counts].any() else self.idle + 1
         self.records = np.fmin(self.records, figures)
 
-    def _review_ray(self, point: Iterate, figure: float, is_y: bool) -> Answer | None:
-        if not figure < self.rays.get(is_y, (_CONVINCING,))[0]:
+    def _review_ray(self, e: Estimate, is_y: bool) -> Answer | None:
+        point, figure = e.iterate, e.y_as_ray if is_y else e.x_as_ray
+        if e.gap < _CLOSED and figure < _CONVINCING:  # the objectives meet, so it is a huge solution
+            self.rays.pop(is_y, None)
+            self.bars[is_y] = figure / 1000
+        if not figure < self.bars[is_y]:
             return None
-        self.rays[is_y] = figure, point
+        self.rays[is_y], self.bars[is_y] = (figure, point), figure
         if figure > _CERTAIN or self.gauge.faint.upsets_ray(point, is_y):
             return None
         answer = self._try_ray(is_y)

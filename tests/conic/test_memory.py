@@ -26,11 +26,24 @@ CASES = {
 }
 
 
+def refusal(code):
+    run = subprocess.run(
+        [sys.executable, "-c", SCRIPT.format(code)], capture_output=True, text=True, timeout=120
+    )
+    assert not run.stderr
+    return run.stdout
+
+
+def test_a_sparse_factor_that_fills_is_refused():
+    lp = "rows = np.random.default_rng(0).integers(n, size=6 * n); "
+    lp += "A = sp.csc_array((np.ones(6 * n), (rows, np.arange(6 * n) // 3)), (n, 2 * n)); "
+    lp += "ps.solve(ps.Problem(A, A.sum(axis=1), np.ones(2 * n), {'l': 2 * n}))"
+    assert "does not fit in the 4 GB" in refusal(lp)
+
+
 @pytest.mark.parametrize("message", CASES)
 def test_refused_with_the_size_and_a_way_out(message):
-    run = subprocess.run(
-        [sys.executable, "-c", SCRIPT.format(CASES[message])], capture_output=True, text=True, timeout=60
-    )
-    assert message in run.stdout, run.stderr
-    assert "but there is 4 GB" in run.stdout
-    assert "or use a larger machine" in run.stdout
+    printed = refusal(CASES[message])
+    assert message in printed
+    assert "but there is 4 GB" in printed
+    assert "or use a larger machine" in printed

@@ -85,3 +85,11 @@ def test_units_do_not_change_an_optimum(seed, form):
     assert status in ("optimal", "inaccurate")
     optimum = linprog(cost, G, h, bounds=(None, None)).fun
     assert (cost * units) @ v == pytest.approx(optimum, rel=1e-6 if status == "optimal" else 1e-3)
+
+
+@pytest.mark.parametrize("size", [1e4, 1e5, 1e6, 3e6, 1e7])
+def test_a_huge_solution_is_not_a_certificate(size):
+    # The least u with 2 u v >= w^2, v = 1/2 and w = size.
+    solution = ps.solve(ps.Problem([[0, 1, 0], [0, 0, 1]], [0.5, size], [1, 0, 0], {"r": [3]}))
+    assert solution.status in ("optimal", "inaccurate", "stalled")
+    assert solution.objective == pytest.approx(size**2, rel=1e-6 if solution.status == "optimal" else 0.05)
