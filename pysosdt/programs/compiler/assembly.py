@@ -15,7 +15,7 @@ from pysosdt.polynomials.storage import widened
 from pysosdt.programs.compiler.dependence import Dependence
 from pysosdt.programs.compiler.lowering import Lowering
 from pysosdt.programs.compiler.rows import Rows
-from pysosdt.programs.compiler.scaling import magnitudes
+from pysosdt.programs.compiler.scaling import largest_along
 
 _ORDER = ("f", "l", "q", "diag")
 
@@ -86,7 +86,7 @@ class Assembly:
             return sp.hstack([sp.csc_array((m, count)), cones], format="csc"), np.ones(count)
         if 4 * sum(rows.samples.size for rows in self.rows) < count * m - 100_000:
             B = sp.diags_array(-1 / self.divisors) @ sp.vstack(list(map(self._sparse, self.rows)))
-            steps = _steps(magnitudes(B, axis=0), normalise)
+            steps = _steps(largest_along(B, axis=0), normalise)
             return sp.hstack([B @ sp.diags_array(steps), cones], format="csc").sorted_indices(), steps
 
         # The free columns are by far the largest part, so they are written once, in place and in full.
@@ -97,7 +97,7 @@ class Assembly:
             samples = rows.samples if isinstance(rows.samples, np.ndarray) else rows.samples.toarray()
             dense[rows.columns[1:] - 1, first : first + len(rows)] = samples[1:]
         dense /= -self.divisors
-        steps = _steps(magnitudes(dense, axis=1), normalise)
+        steps = _steps(largest_along(dense, axis=1), normalise)
         dense *= steps[:, None]
         indices = np.empty(len(data), np.int32 if len(data) < 2**31 else np.int64)
         indices[:size].reshape(count, m)[:], indices[size:] = np.arange(m), cones.indices

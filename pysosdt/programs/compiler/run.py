@@ -39,8 +39,8 @@ class Run:
     error: float
     iterations: int
     cut_short: bool  # by a limit, by the callback, or because the sign was known
-    at_rounding: bool  # the rounding of the data makes up much of the gap
-    blind: bool  # rounding hides what some of the unknowns could do
+    at_rounding: bool = False  # the rounding of the data makes up much of the gap
+    blind: bool = False  # rounding hides what some of the unknowns could do
 
 
 def run(
@@ -51,34 +51,42 @@ def run(
     watch = _Watch(lowering, assembly, settings)
     tol = min(settings.tol, _ROUNDING) if assembly.has_cost else settings.tol
     solution = solve(assembly.problem, tol=tol, callback=watch, **settings.engine)
-    outcomes, objective = assembly.outcomes(solution), solution.objective
-    limited = watch.interrupted or watch.signed or solution.iterations >= settings.engine["max_iterations"]
-    status, bound, at_rounding = solution.status, objective, False
-    if np.isfinite(objective):
-        gap, rounding = _gap(assembly, solution)
-        objective, bound = watch.converted(objective), watch.converted(objective - gap - rounding)
-        at_rounding = gap < 5 * rounding and solution.error <= settings.tol
-        if not (status.is_verdict or watch.satisfied):
-            bound = -np.inf
-        elif solution.error <= settings.tol and _is_known(objective, objective - bound, settings):
-            status = Status.optimal
-        else:
-            status = Status.inaccurate
-        if lowering.rooted:
-            factor = 2 * np.sqrt(objective - lowering.offset)
-            outcomes = [replace(outcome, multipliers=factor * outcome.multipliers) for outcome in outcomes]
-    values, blind = assembly.values(solution), bool(np.isfinite(objective)) and assembly.is_blind(solution)
-    return Run(
-        status,
-        values,
-        outcomes,
-        objective,
-        bound,
-        solution.error,
-        solution.iterations,
-        limited,
-        at_rounding,
-        blind,
+    found = Run(
+        status=solution.status,
+        values=assembly.values(solution),
+        outcomes=assembly.outcomes(solution),
+        objective=solution.objective,
+        bound=solution.objective,
+        error=solution.error,
+        iterations=solution.iterations,
+        cut_short=watch.cut_short or solution.iterations >= settings.engine["max_iterations"],
+    )
+    return _judged(found, solution, watch) if np.isfinite(solution.objective) else found
+
+
+def _judged(found: Run, solution: Solution, watch: "_Watch") -> Run:
+    """Put a finite result in the caller's units, and give it the status that it earns there."""
+    lowering, settings, outcomes = watch.lowering, watch.settings, found.outcomes
+    gap, rounding = _gap(watch.assembly, solution)
+    objective = watch.in_callers_units(solution.objective)
+    bound = watch.in_callers_units(solution.objective - gap - rounding)
+    if not (solution.status.is_verdict or watch.satisfied):
+        status, bound = solution.status, -np.inf
+    elif solution.error <= settings.tol and _is_known(objective, objective - bound, settings):
+        status = Status.optimal
+    else:
+        status = Status.inaccurate
+    if lowering.rooted:  # the multipliers are those of the root
+        factor = 2 * np.sqrt(objective - lowering.offset)
+        outcomes = [replace(outcome, multipliers=factor * outcome.multipliers) for outcome in outcomes]
+    return replace(
+        found,
+        status=status,
+        outcomes=outcomes,
+        objective=objective,
+        bound=bound,
+        at_rounding=gap < 5 * rounding and solution.error <= settings.tol,
+        blind=watch.assembly.is_blind(solution),
     )
 
 
@@ -103,18 +111,19 @@ class _Watch:
 
     def __init__(self, lowering: Lowering, assembly: Assembly, settings: Settings) -> None:
         self.lowering, self.assembly, self.settings = lowering, assembly, settings
-        self.interrupted = self.signed = self.satisfied = False
+        self.cut_short = self.satisfied = False
 
-    def converted(self, objective: float) -> float:
+    def in_callers_units(self, objective: float) -> float:
+        """The program's objective, for one of the engine's."""
         cost = self.assembly.unit * objective + self.assembly.constant
         return (max(cost, 0) ** 2 if self.lowering.rooted else cost) + self.lowering.offset
 
     def __call__(self, progress: Progress) -> bool:
-        settings, objective = self.settings, self.converted(progress.objective)
+        settings, objective = self.settings, self.in_callers_units(progress.objective)
         if settings.callback is not None:
-            dual = settings.sign * self.converted(progress.dual_objective)
+            dual = settings.sign * self.in_callers_units(progress.dual_objective)
             if settings.callback(replace(progress, objective=settings.sign * objective, dual_objective=dual)):
-                self.interrupted = True
+                self.cut_short = True
                 return True
         self.satisfied = self.assembly.has_cost and self._is_enough(progress, objective)
         return self.satisfied
@@ -122,9 +131,10 @@ class _Watch:
     def _is_enough(self, progress: Progress, objective: float) -> bool:
         settings, residual = self.settings, max(progress.primal_residual, progress.dual_residual)
         gap = progress.gap * (1 + abs(progress.objective))
-        spread = self.converted(progress.objective + gap) - objective
+        spread = self.in_callers_units(progress.objective + gap) - objective
         if settings.sign_only and residual < _ROUGH:
-            self.signed = max(spread, 100 * self.assembly.unit * residual) < 0.1 * abs(objective)
+            # The sign is known once the objective is well clear of what the gap and the residuals could add.
+            self.cut_short = max(spread, 100 * self.assembly.unit * residual) < 0.1 * abs(objective)
         wanted = settings.tol / 2 * min(abs(objective), abs(objective - self.lowering.offset)) + settings.atol
         is_close = max(residual, progress.gap) <= settings.tol / 4
-        return self.signed or (is_close and (spread <= wanted or gap <= _ROUNDING))
+        return self.cut_short or (is_close and (spread <= wanted or gap <= _ROUNDING))

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from pysosdt.programs.compiler.rows import Rows
 
-_LEAST_SHARE = 1e-10
+_LEAST_SHARE = 1e-10  # of an earlier scale; a smaller slack is mostly the error of that solve
 
 
 def first_scales(all_rows: Sequence[Rows]) -> list[np.ndarray]:
@@ -58,20 +58,19 @@ def _slopes(all_rows: Sequence[Rows]) -> list[np.ndarray]:
     """
     slopes = [np.zeros(len(rows.lengths)) for rows in all_rows]
     units = np.ones(max((rows.columns[-1] for rows in all_rows), default=0) + 1)
-    for rows, slope in sorted(zip(all_rows, slopes, strict=True), key=lambda pair: not pair[0].joint):
+    for k in sorted(range(len(all_rows)), key=lambda k: not all_rows[k].joint):  # functions set the units
+        rows = all_rows[k]
         columns, samples = rows.columns[1:], rows.samples[1:]
         if len(columns) and rows.joint:
-            sizes = magnitudes(samples, axis=1)
-            slope[:] = typical = np.clip(1, sizes.min(), sizes.max())
-            units[columns] = np.minimum(
-                units[columns], typical / np.maximum(sizes, typical) if typical else 1
-            )
+            sizes = largest_along(samples, axis=1)
+            slopes[k][:] = slope = np.clip(1, sizes.min(), sizes.max())
+            units[columns] = np.minimum(units[columns], slope / np.maximum(sizes, slope) if slope else 1)
         elif len(columns):
-            slope[:] = rows.largest(magnitudes(samples * units[columns, None], axis=0))
+            slopes[k] = rows.largest(largest_along(samples * units[columns, None], axis=0))
     return slopes
 
 
-def magnitudes(matrix: np.ndarray | sp.csr_array, axis: int) -> np.ndarray:
+def largest_along(matrix: np.ndarray | sp.csr_array, axis: int) -> np.ndarray:
     """Return the largest magnitudes along an axis."""
     if isinstance(matrix, np.ndarray):
         return np.maximum(matrix.max(axis=axis), -matrix.min(axis=axis))
