@@ -30,6 +30,8 @@ def as_real(value: Any, name: str) -> np.ndarray:
 
 def as_count(value: Any, name: str, least: int = 0) -> int:
     """Return a whole number, which MATLAB passes as a float."""
+    if value is None or isinstance(value, bool | np.bool | str):
+        raise InputError(f"{name} must be a whole number >= {least}, not {value!r}")
     array = as_real(value, name)
     if array.size != 1:
         raise InputError(f"{name} must be one whole number, not a list of {array.size}")
