@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -51,6 +52,14 @@ def test_a_scripts_error_goes_to_stderr(tmp_path, monkeypatch, capsys):
     printed = capsys.readouterr()
     assert printed.out == "Order?42\n"
     assert "b contains NaN" in printed.err and "fails.m at line 2" in printed.err
+
+
+@pytest.mark.octave
+def test_a_script_may_turn_on_paging_and_change_the_prompt(tmp_path):
+    (tmp_path / "paged.m").write_text("more on; PS1('? '); fprintf('%d\\n', 1:100);")
+    command = [sys.executable, "-m", "pysosdt", "run", tmp_path / "paged.m"]  # a process, so that a hang ends
+    printed = subprocess.check_output(command, stdin=subprocess.DEVNULL, text=True, timeout=60)
+    assert printed.split() == [str(k) for k in range(1, 101)]
 
 
 @pytest.mark.octave

@@ -4,6 +4,11 @@ function run_script(file, marker)
 
 % At the end of the path, so that a SeDuMi beside the script stays hidden.
 addpath(fileparts(file), '-end');
+% Python would wait for ever on a pager, or on a prompt that it does not know.
+PAGER('cat');
+PAGER_FLAGS('-');
+prompt = PS1();
+restore = onCleanup(@() PS1(prompt));
 try
     source(file, 'base');
     fprintf('%s\n', marker);
