@@ -1,4 +1,4 @@
-"""Build the sdist, build the wheel from it, and use that in an environment outside the checkout.
+"""Build the sdist and the wheel, and use each, and a Git address, in an environment outside the checkout.
 
 No network is needed: the environment borrows our dependencies from the one that runs the tests.
 """
@@ -10,6 +10,7 @@ import site
 import subprocess
 import sys
 import tarfile
+import tomllib
 import venv
 import zipfile
 from pathlib import Path
@@ -23,7 +24,9 @@ NYQUIST = 7.391532e-3
 
 
 def output(*command, cwd):
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PY", "PIP"))}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PY", "PIP", "GIT_"))
+    }
     done = subprocess.run(
         command,
         cwd=cwd,
@@ -56,17 +59,42 @@ def wheel(dist):
 
 
 @pytest.fixture(scope="module")
-def command(wheel, tmp_path_factory):
-    """The installed `pysosdt`."""
+def sdist(dist):
+    return next(dist.glob("*.tar.gz"))
+
+
+@pytest.fixture(scope="module")
+def repository(sdist, tmp_path_factory):
+    """The address of a new Git repository with the files as they are now, committed or not."""
+    folder = tmp_path_factory.mktemp("repository")
+    output("tar", "xzf", sdist, "--strip-components=1", "--exclude=PKG-INFO", cwd=folder)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
+    for arguments in (["init"], ["add", "."], ["commit", "--no-verify", "-m", "All"]):
+        output(*git, *arguments, cwd=folder)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.fixture(scope="module", params=["wheel", "sdist", "repository"])
+def command(request, tmp_path_factory):
+    """The `pysosdt` that pip installs from each of the three."""
     home = tmp_path_factory.mktemp("an environment")
     venv.create(home, symlinks=True)
-    python = home / "bin/python"
-    pip = [sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"]
-    output(*pip, "install", "--no-index", "--no-deps", "--no-compile", wheel, cwd=home)
     (packages,) = home.glob("lib/*/site-packages")
     # Python reads no .pth file in a folder that is added so, and thus does not see an editable checkout.
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+    pip = [sys.executable, "-m", "pip", "--python", home / "bin/python", "--disable-pip-version-check"]
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
+    source = request.getfixturevalue(request.param)
+    output(*pip, "install", *offline, "--ignore-installed", "--no-compile", source, cwd=home)
     return home / "bin/pysosdt"
+
+
+def test_the_manual_states_the_oldest_versions_that_pip_accepts():
+    names, _, versions = (
+        line.strip("| ").split(" | ") for line in (ROOT / "doc/install.md").read_text().splitlines()[-3:]
+    )
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {f"{name}>={version}" for name, version in zip(names, versions, strict=True)} == set(required)
 
 
 def test_the_wheel_holds_the_code_the_types_and_the_shim(wheel):
@@ -78,8 +106,8 @@ def test_the_wheel_holds_the_code_the_types_and_the_shim(wheel):
     assert any(name.endswith(".dist-info/licenses/LICENSE") for name in names)
 
 
-def test_the_sdist_holds_what_make_needs_and_no_leftovers(dist):
-    with tarfile.open(next(dist.glob("*.tar.gz"))) as archive:
+def test_the_sdist_holds_what_make_needs_and_no_leftovers(sdist):
+    with tarfile.open(sdist) as archive:
         names = {name.partition("/")[2] for name in archive.getnames()}
     assert {"LICENSE", "Makefile", "README.md", "tools/apt-install", "examples/nyquist.mat"} <= names
     assert files("tests", "*.py", "*.mat", "*.gz") | files("doc", "*.md", "*.py", "*.png") <= names
