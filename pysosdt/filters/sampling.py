@@ -4,40 +4,14 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 Function = Callable[[np.ndarray], np.ndarray]
-Part = tuple[float, float, int]  # start, stop, and the degree that resolves a function there
 
 ZOOM = np.linspace(0, 1, 17)  # each round of a search shrinks a bracket eightfold
 
 _POINTS_PER_LOBE = 6
 _ROUNDS = 7
 _PANEL_REACH = 80  # keeps a panel of the quadrature near 128 nodes
-
-
-class Interpolant:
-    """A function of the angle, copied as a Chebyshev series on each part. It is called with ``angle / unit``.
-
-    Examples
-    --------
-    >>> Interpolant(abs, [(-1, 0, 1), (0, 2, 1)], unit=0.1)(np.array([-5, 15])).round(12)
-    array([0.5, 1.5])
-    """
-
-    def __init__(self, function: Function, parts: list[Part], unit: float) -> None:
-        self.starts, stops, degrees = np.array(parts, float).T
-        self.halves, self.unit = (stops - self.starts) / 2, unit
-        nodes = chebyshev.chebpts1(int(degrees.max()) + 1)
-        values = function(self.starts + self.halves * (1 + nodes[:, None]))
-        self.series = chebyshev.chebfit(nodes, values, len(nodes) - 1)
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        """Return the values."""
-        angles = points * self.unit
-        k = np.maximum(self.starts.searchsorted(angles, "right") - 1, 0)
-        x = (angles - self.starts[k]) / np.where(self.halves > 0, self.halves, 1)[k] - 1
-        return chebyshev.chebval(x.clip(-1, 1), self.series[:, k], tensor=False)
 
 
 def degree_for(reach: float) -> int:

@@ -1,6 +1,5 @@
 """A band in radians, with its gain and weight as checked functions."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,10 +7,13 @@ import numpy as np
 
 from pysosdt.errors import InputError
 from pysosdt.filters.band import Band, Profile, check_weight
-from pysosdt.filters.sampling import Interpolant, Part, lobe_grid, quadrature
+from pysosdt.filters.sampling import lobe_grid, quadrature
 from pysosdt.filters.wording import edges_text, limits_text
 from pysosdt.polynomials.curve import called
+from pysosdt.polynomials.pickling import HoldsFunctions
 from pysosdt.polynomials.resolution import resolve
+
+Part = tuple[float, float, int]  # start, stop, and the degree that resolves gain and weight there
 
 TOUCH = 1e-12  # edges this close, in radians, are one edge that arithmetic has rounded in two ways
 SAME_GAIN = 1e-9  # relative to the largest
@@ -23,7 +25,7 @@ _PART_DEGREE = 31
 _FIRST_REACH = 40  # makes the first look at a function fine enough to see a narrow feature
 
 
-class Section:
+class Section(HoldsFunctions):
     """Band `index` of a mask. `signed` says that the limits are on a real amplitude, not on ``|H|``.
 
     `lower` and `upper` are the limits that bind anything, or infinite. `is_exact` says that they leave
@@ -31,7 +33,7 @@ class Section:
     """
 
     def __init__(self, band: Band, index: int, fs: float, signed: bool) -> None:
-        self.band, self.index, self.fs = band, index, fs
+        self.band, self.index = band, index
         self.name = f"band {edges_text(band.start, band.stop)}"
         self.start, self.stop = (np.pi * float(np.clip(2 * f / fs, -1, 1)) for f in (band.start, band.stop))
         self.has_gain = band.gain is not None
@@ -43,15 +45,6 @@ class Section:
         self.has_limits = bool(np.isfinite([self.lower, self.upper]).any())
         self.is_exact = self.upper == (self.lower if signed else max(self.lower, 0))
         self.is_flat = not any(callable(p) or isinstance(p, tuple) for p in (band.gain, band.weight))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Put tables in place of the user's functions, so that a result pickles even if they do not."""
-        band = self.band
-        tables: dict[str, Any] = {}
-        for kind, function in (("gain", self.gain), ("weight", self.weight)):
-            if callable(getattr(band, kind)):
-                tables[kind] = Interpolant(function, self.parts, 2 * np.pi / self.fs)
-        return vars(self) | {"band": replace(band, **tables)}
 
     @property
     def label(self) -> str:
@@ -68,7 +61,7 @@ class Section:
 
     @cached_property
     def parts(self) -> list[Part]:
-        """Ranges on which gain and weight are smooth, each with the degree that resolves them."""
+        """Ranges on which gain and weight are smooth."""
         profiles = (self.band.gain, self.band.weight)
         if self.start == self.stop or not self.has_gain or not any(map(callable, profiles)):
             return [(self.start, self.stop, sum(isinstance(profile, tuple) for profile in profiles))]

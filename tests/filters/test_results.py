@@ -96,12 +96,12 @@ CURVED = [
 @pytest.mark.parametrize("make", [partial(ps.design_fir, 21), partial(ps.design_iir, 3)])
 def test_a_result_pickles_though_its_bands_do_not(make):
     design = make(CURVED)
-    copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(design))))
+    copy = pickle.loads(pickle.dumps(design))
     assert str(copy) == str(design)
     figures = design.plot(), copy.plot()
     drawn = [np.concatenate([line.get_ydata() for a in f.axes for line in a.lines]) for f in figures]
     pyplot().close("all")
-    assert np.allclose(*drawn, rtol=0, atol=1e-9, equal_nan=True)
+    assert np.array_equal(*drawn, equal_nan=True)
 
 
 def test_a_sweep_takes_bands_with_functions():

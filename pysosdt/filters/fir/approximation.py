@@ -14,6 +14,7 @@ from pysosdt.polynomials import Interval, energy, exponential_series
 from pysosdt.programs import Program
 
 _EDGE_LOBES = 14
+_SMALL_ERROR = 1e-2  # of the gain; below it, |H| is as smooth as |H|², and needs no more nodes
 
 
 class Approximation:
@@ -114,8 +115,10 @@ class Approximation:
 
     def _magnitude_energy(self, section: Section) -> Any:
         """The integral of ``weight (sqrt(R) - gain)²``, which is convex in R."""
-        spec, passes = self.spec, section.samples[0].any()
-        nodes, weights = section.quadrature(spec.bandwidth * (2 if passes else 1))
+        spec, (gains, densities) = self.spec, section.samples
+        errors = self.level / corridors.emphasis(spec.mask, section, densities)
+        smooth = not gains.any() or (errors < _SMALL_ERROR * gains.real).all()
+        nodes, weights = section.quadrature(spec.bandwidth * (1 if smooth else 2))
         gains, densities = section.gain(nodes).real, section.weight(nodes)
         errors = self.level / corridors.emphasis(spec.mask, section, densities)
         weights, table, lit = weights * densities, spec.form.table(nodes), gains > 1e-9 * errors

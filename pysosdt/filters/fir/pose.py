@@ -76,9 +76,8 @@ class Posed(Approximation):
         if section.has_gain:
             return [(section.start, section.stop, section)]
         aims = [aim for aim in self._aims(section.start, section.stop) if aim.start < aim.stop]
-        cuts = {
-            w for a in aims for w in (a.start, a.stop) if section.start + TOUCH < w < section.stop - TOUCH
-        }
+        edges = {edge for aim in aims for edge in (aim.start, aim.stop)}
+        cuts = [edge for edge in edges if section.start + TOUCH < edge < section.stop - TOUCH]
         return [
             (a, b, next((aim for aim in aims if aim.start <= (a + b) / 2 <= aim.stop), None))
             for a, b in pairwise([section.start, *sorted(cuts), section.stop])
@@ -96,7 +95,7 @@ class Posed(Approximation):
             clearance = min(limit.clearance for limit in limits)
             conditions = [(abs(self.curve - centre) <= half - clearance, signs, half, clearance)]
         else:
-            conditions = [(e.on(self.curve), [e.sign], e.scale, e.clearance) for e in limits]
+            conditions = [(one.on(self.curve), [one.sign], one.scale, one.clearance) for one in limits]
         for condition, sides, scale, clearance in conditions:
             ranges = self._may_bind(section, sides, start, stop, aim)
             self.has_all_limits &= ranges == [(start, stop)]
@@ -135,10 +134,8 @@ class Posed(Approximation):
         # Under |H|², a lower limit stands in for the condition that the function is nonnegative.
         if self.plan.all_limits or aim is None or (spec.squared and -1 in signs):
             return whole
-        gains, errors = (
-            self._gains(aim),
-            _LOOSE * self.level / corridors.emphasis(spec.mask, aim, aim.samples[1]),
-        )
+        gains = self._gains(aim)
+        errors = _LOOSE * self.level / corridors.emphasis(spec.mask, aim, aim.samples[1])
         near = {1: gains + errors > section.upper, -1: gains - errors < section.lower}
         if any(near[sign].any() for sign in signs):
             return whole
