@@ -181,6 +181,8 @@ class Search:
             self._rescue(start)
         if plan.hold_gaps:
             self.cap.record(height, found.measured.cap if found else np.inf)
+        if found is not None and not solution.status.is_verdict and self.bounds and plan.tol == _TIGHT:
+            return found, start.level  # an earlier round has shown that this level is right
         if found is None or not solution.status.is_verdict:
             return self.best, max(self._level(self.best), self.floor)
         level = max(corridors.level_of(self.spec.mask, posed.objective(solution.objective)), self.floor)
