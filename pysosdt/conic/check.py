@@ -8,9 +8,11 @@ import numpy as np
 
 from pysosdt.conic.cones.matrix import adjoint, hermitian_part
 from pysosdt.conic.form import Point, absolute_products
+from pysosdt.conic.parts import Parts
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.spectrum import eigenvalues, starts
 
+INACCURATE = 1e-3  # the largest error of a usable point
 _LEEWAY = 100  # a residual counts against at most this many times the terms beside it
 
 
@@ -30,6 +32,13 @@ class Check:
     @cached_property
     def _norms(self) -> tuple[np.ndarray, np.ndarray]:
         return absolute_products(self.problem.A, np.ones(self.K.size), np.ones(len(self.b)))
+
+    @cached_property
+    def _parts(self) -> Parts:
+        """Those of x before the diag blocks."""
+        K, orders = self.K, np.array(self.K.s, dtype=np.intp)
+        vectors = np.concatenate([np.ones(K.f + K.l), K.q, K.r]).astype(np.intp)
+        return Parts(np.concatenate([vectors, orders**2]), np.concatenate([0 * vectors, orders]))
 
     @cached_property
     def _stacks(self) -> list[tuple[list[int], np.ndarray, np.ndarray]]:
@@ -74,22 +83,21 @@ class Check:
         by_row, by_column = absolute_products(self.problem.A, point.x, point.y)
         stress = _stress(self.b, abs(self.b) + by_row)
         primal = _largest(_relative(stress * abs(residual), _largest(self.b), by_row))
-        slack = (c - (A.T @ point.y.conj()).conj()) * self._dual_stress(abs(c) + by_column)
-        cost_size = max([_largest(c), *(_largest(D) for D in self.K.diagcost)])
-        dual = float(_relative(self._outside_dual(slack, with_costs=True), cost_size, _largest(by_column)))
+        dual = self._dual_residual(c - (A.T @ point.y.conj()).conj(), by_column)
         # c'x - b'y = x'z + y'(A x - b), and neither term may hide in the other.
         primal_objective, dual_objective = self.objectives(point)
         gap = primal_objective - dual_objective
         gap = max(abs(gap), abs(gap - np.vdot(point.y, residual).real))
         return max(primal, dual, self._outside_primal(point)), gap
 
-    def _dual_stress(self, terms: np.ndarray) -> np.ndarray:
-        """One `_stress` for each cone. A diag block gets none, as its cost also has a matrix."""
-        K, stress = self.K, np.ones(len(terms))
-        widths = np.array([1] * (K.f + K.l) + [*K.q, *K.r, *(n * n for n in K.s)], dtype=np.intp)
-        by_cone = np.maximum.reduceat(terms[: widths.sum()], starts(widths))
-        stress[: widths.sum()] = _stress(self.problem.c, by_cone).repeat(widths)
-        return stress
+    def _dual_residual(self, slack: np.ndarray, terms: np.ndarray) -> float:
+        """How far ``c - A'y`` is from the dual cone, against c. `terms` are ``|A|' |y|``."""
+        c, parts, plain = self.problem.c, self._parts, slice(self.K.spans["diag"].start)
+        size, factors = max([_largest(c), *(_largest(D) for D in self.K.diagcost)]), np.ones(len(c))
+        # Diag blocks keep a factor of 1, as their costs also have matrices.
+        factors[plain] = parts.spread(_stress(c, parts.largest(abs(c) + terms)))
+        outside = self._outside_dual(factors * slack, with_costs=True)
+        return float(_relative(outside, size, _largest(terms)))
 
     def primal_infeasibility(self, point: Point) -> float:
         """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
@@ -140,8 +148,12 @@ def smallest(v: np.ndarray) -> float:
 
 
 def _relative(residual: np.ndarray | float, data: float, terms: np.ndarray | float) -> np.ndarray:
-    """A residual, with the rounding in it, against the data: up to ten times those if its terms are huge."""
-    return (residual + 1e-16 * terms) / np.clip(1e-6 * terms, 1 + data, 10 * (1 + data))
+    """A residual, with the rounding in it, against the data: up to ten times those if its terms are huge.
+
+    One that is small only beside its terms, as with the moments of a far point, is usable and no more.
+    """
+    strict = (residual + 1e-16 * terms) / np.clip(1e-6 * terms, 1 + data, 10 * (1 + data))
+    return np.minimum(strict, np.maximum(INACCURATE, residual / (1 + 1e-5 * terms)))
 
 
 def _largest(v: np.ndarray) -> float:

@@ -1,6 +1,6 @@
 """Data so small beside the rest that a solve could end without having seen them.
 
-Residuals count against the largest entries of b and c. An equation or a cone whose terms are all below
+Residuals count against the largest entries of b and c. An equation or a part of x whose terms are all below
 `tol` times those would pass at any point, though it may decide the optimum: a cost of 1e-10 does, on a
 variable that can grow to 1e10. So the iterations go on until they have a few digits of each.
 """
@@ -9,43 +9,42 @@ import numpy as np
 
 from pysosdt.conic.form import Form, absolute_products
 from pysosdt.conic.loop import Iterate
-from pysosdt.conic.spectrum import starts
 
-_LEEWAY = 1e5  # a residual counts against at most this many times the terms beside it
+LEEWAY = 1e5  # a residual counts against at most this many times the terms beside it
 _LARGE = 1e-3  # a variable above this when the residuals reach its square will not vanish
-_ROUNDING = 1e-14  # smaller data are taken for the rounding errors of zeros
+ROUNDING = 1e-14  # smaller data are taken for the rounding errors of zeros
 
 
 class Faint:
-    """Watches the faint equations and cones of an equilibrated form. A free variable counts as a cone."""
+    """Watches the faint equations and `Parts` of an equilibrated form."""
 
     def __init__(self, form: Form) -> None:
-        self.form, self.weights = form, form.column_weights
-        self.widths = np.concatenate([np.ones(form.free, dtype=np.intp), form.cone_widths])
-        self.matrix_costs = np.zeros(len(self.widths))
-        for k, block in enumerate(form.blocks, len(self.widths) - len(form.blocks)):
-            self.matrix_costs[k] = 0 if block.D is None else abs(block.D).max()
+        self.form, self.parts, self.weights = form, form.parts, form.column_weights
+        self.matrix_costs = np.zeros(self.parts.count)
+        for k, block in enumerate(form.blocks, -len(form.blocks)):
+            if block.D is not None:
+                self.matrix_costs[self.parts.first[k]] = abs(block.D).max()
         self.looked = self.present = False
 
     def residuals(self, point: Iterate) -> tuple[float, float]:
-        """The worst primal and dual residual of the faint rows and cones, each against its own terms."""
+        """The worst primal and dual residual of the faint rows and parts, each against its own terms."""
         if not (self.present or (not self.looked and point.theta <= _LARGE**2 * point.tau)):
             return 0.0, 0.0
-        by_row, by_cone = self._faint_terms(point, point.tau)
+        by_row, by_part = self._faint_terms(point, point.tau)
         self.looked = True
-        self.present |= bool(np.isfinite(by_row).any() or np.isfinite(by_cone).any())
+        self.present |= bool(np.isfinite(by_row).any() or np.isfinite(by_part).any())
         # A residual may be zero by chance, while the variables are still off by about theta.
-        primal, dual = np.maximum(abs(point.rp), point.theta) / by_row, point.theta / by_cone
-        return primal.max(initial=0) / _LEEWAY, dual.max(initial=0) / _LEEWAY
+        primal, dual = np.maximum(abs(point.rp), point.theta) / by_row, point.theta / by_part
+        return primal.max(initial=0) / LEEWAY, dual.max(initial=0) / LEEWAY
 
     def upsets_ray(self, point: Iterate, is_y: bool) -> bool:
         """Whether x, or y, might be a certificate only because it ignores faint entries of A."""
-        by_row, by_cone = self._faint_terms(point, 0.0)
+        by_row, by_part = self._faint_terms(point, 0.0)
         residual = point.tau + (point.theta if is_y else np.maximum(abs(point.rp), point.theta))
-        return bool((residual > _LARGE * (by_cone if is_y else by_row)).any())
+        return bool((residual > _LARGE * (by_part if is_y else by_row)).any())
 
     def _faint_terms(self, point: Iterate, tau: float) -> list[np.ndarray]:
-        """The terms of each row and of each cone, with inf for those that are not faint.
+        """The terms of each row and of each part, with inf for those that are not faint.
 
         Faint are those whose lasting terms, from the data and the large variables, are small but not zero.
         """
@@ -53,22 +52,17 @@ class Faint:
         units = [tau or v.max(initial=0) for v in sizes]
         x, y = (np.minimum(v, unit) * (v > _LARGE * unit) for v, unit in zip(sizes, units, strict=True))
         lasting = self._terms(x, y, tau)
-        faint = [
-            (_ROUNDING * unit < t) & (t < unit / _LEEWAY) for t, unit in zip(lasting, units, strict=True)
-        ]
+        faint = [(ROUNDING * unit < t) & (t < unit / LEEWAY) for t, unit in zip(lasting, units, strict=True)]
         terms = self._terms(*sizes, tau) if any(map(np.any, faint)) else lasting
         return [np.where(chosen, side, np.inf) for chosen, side in zip(faint, terms, strict=True)]
 
     def _sizes(self, point: Iterate) -> tuple[np.ndarray, np.ndarray]:
-        """The size of x in each cone, whose entries all have the digits of the largest; and ``|y|``."""
+        """The size of x in each part, and ``|y|``."""
         x = abs(np.concatenate([point.u, point.x]))
-        return self._by_cone(x / np.where(self.weights > 0, self.weights, 1)), abs(point.y)
+        return self.parts.largest(x / np.where(self.weights > 0, self.weights, 1)), abs(point.y)
 
     def _terms(self, x: np.ndarray, y: np.ndarray, tau: float) -> tuple[np.ndarray, np.ndarray]:
-        """``|b| tau + |A| x`` by row, and ``|c| tau + |A|'y`` by cone."""
-        by_row, by_column = absolute_products(self.form.A, x.repeat(self.widths) * self.weights, y)
-        by_cone = self._by_cone((tau * abs(self.form.c) + by_column) * self.weights)
-        return tau * abs(self.form.b) + by_row, by_cone + tau * self.matrix_costs
-
-    def _by_cone(self, sizes: np.ndarray) -> np.ndarray:
-        return np.maximum.reduceat(sizes, starts(self.widths))
+        """``|b| tau + |A| x`` by row, and ``|c| tau + |A|'y`` by part."""
+        by_row, by_column = absolute_products(self.form.A, self.parts.spread(x) * self.weights, y)
+        by_part = self.parts.largest((tau * abs(self.form.c) + by_column) * self.weights)
+        return tau * abs(self.form.b) + by_row, by_part + tau * self.matrix_costs

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic.parts import Parts
 from pysosdt.conic.spectrum import starts
 
 _CHUNK = 2**17
@@ -100,6 +101,14 @@ class Form:
     def cone_widths(self) -> np.ndarray:
         """The number of columns of each cone. A nonnegative entry counts as one cone."""
         return np.concatenate([np.ones(self.nonnegative, dtype=np.intp), self.lorentz, self.block_widths])
+
+    @cached_property
+    def parts(self) -> Parts:
+        """See `Parts`."""
+        widths = np.concatenate([np.ones(self.free, dtype=np.intp), self.cone_widths])
+        orders = np.zeros_like(widths)
+        orders[len(widths) - len(self.blocks) :] = [block.order * (block.C is None) for block in self.blocks]
+        return Parts(widths, orders)
 
     @cached_property
     def column_weights(self) -> np.ndarray:

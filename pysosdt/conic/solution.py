@@ -17,7 +17,7 @@ class Status(StrEnum):
     optimal
         Residuals and gap are within the tolerance.
     inaccurate
-        They are within 1e-3, but not within the tolerance.
+        They are within 1e-3, or small beside huge terms, but not within the tolerance.
     primal_infeasible
         y proves it: ``b'y = 1`` and ``-A'y`` is in the dual cone.
     dual_infeasible

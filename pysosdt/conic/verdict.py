@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pysosdt.conic.check import Check
+from pysosdt.conic.check import INACCURATE, Check
 from pysosdt.conic.form import Point
 from pysosdt.conic.gauge import Estimate, Gauge, Quality
 from pysosdt.conic.loop import Iterate
 from pysosdt.conic.presolve import Presolved
 from pysosdt.conic.solution import Status
 
-_INACCURATE = 1e-3
 # A certificate is pursued to the first figure, and accepted at the second if rounding stops it sooner.
 _CERTAIN, _CONVINCING = 1e-11, 1e-6
 _CLOSED = 1e-2  # a relative gap that the iterates of an infeasible problem do not reach
@@ -65,7 +64,7 @@ class Referee:
         least, patience = self.records[0], 15
         if least <= self.tol or (point.rough and not self.far_off()):
             patience = 2
-        elif least <= _INACCURATE and (point.rough or point.mu < 1e-18):
+        elif least <= INACCURATE and (point.rough or point.mu < 1e-18):
             patience = 4
         return self.idle >= patience or point.mu < 1e-60 or 0 < point.step < 1e-6
 
@@ -79,7 +78,7 @@ class Referee:
         if best.status == Status.optimal:
             return best
         # A huge solution looks like a poor certificate, so an inaccurate one yields only to a far better one.
-        is_usable = best.error <= _INACCURATE
+        is_usable = best.error <= INACCURATE
         for is_y in self.rays:
             if (answer := self._try_ray(is_y)) and (answer.error < best.error**2 or not is_usable):
                 return answer
@@ -95,8 +94,8 @@ class Referee:
         signs = [  # each figure, and whether a fall in it counts now
             (error, True),
             (quality.merit, error <= self.tol),
-            (e.y_as_ray, error > _INACCURATE),
-            (e.x_as_ray, error > _INACCURATE),
+            (e.y_as_ray, error > INACCURATE),
+            (e.x_as_ray, error > INACCURATE),
             (e.iterate.theta, error > self.tol and self.gauge.has_depth and not e.iterate.rough),
         ]
         figures, counts = map(np.array, zip(*signs, strict=True))

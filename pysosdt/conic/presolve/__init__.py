@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from pysosdt.conic.form import Form, Point, Reduction
 from pysosdt.conic.model import Model
+from pysosdt.conic.presolve.congruence import balance_blocks
 from pysosdt.conic.presolve.dependent import drop_dependent
 from pysosdt.conic.presolve.dualise import dualise
 from pysosdt.conic.presolve.equilibrate import equilibrate
@@ -15,6 +16,8 @@ from pysosdt.conic.presolve.mirror import split_mirrored
 from pysosdt.conic.presolve.split import merge_split_variables
 from pysosdt.conic.presolve.standard import standardise
 from pysosdt.conic.problem import Problem
+
+_BALANCING_ROUNDS = 3  # each brings data into view that were too small for the last
 
 
 @dataclass(eq=False)
@@ -54,6 +57,10 @@ def presolve(problem: Problem, structure: bool) -> Presolved:
     optional = (dualise, split_mirrored) if structure else ()
     for step in (merge_split_variables, *optional, equilibrate):
         form = done.take(step(form))
+    for _ in range(_BALANCING_ROUNDS):
+        if (balanced := done.take(balance_blocks(form))) is form:
+            break
+        form = done.take(equilibrate(balanced))
     done.model = Model(form, structure)
     if (reduced := done.take(drop_dependent(done.model))) is not form:
         done.model = Model(reduced, structure)

@@ -24,11 +24,11 @@ def equilibrate(form: Form) -> Reduction:
     B = form.columns(0, free)
     alone = rows == 0  # rows with no cone
     rows[alone] = 1
-    columns = np.concatenate([_reciprocal(_column_maxima(B, rows * ~alone)), cones.repeat(widths)])
+    columns = np.concatenate([reciprocal(column_maxima(B, rows * ~alone)), cones.repeat(widths)])
     if alone.any():
         part = B[alone].tocsr().T
-        rows[alone] = _reciprocal(_column_maxima(part, columns[:free]))
-        columns[:free] = _reciprocal(_column_maxima(B, rows))
+        rows[alone] = reciprocal(column_maxima(part, columns[:free]))
+        columns[:free] = reciprocal(column_maxima(B, rows))
 
     block_scales = cones[len(cones) - len(form.blocks) :]
     matrix_costs = [
@@ -38,7 +38,7 @@ def equilibrate(form: Form) -> Reduction:
     c_size = max([abs(columns * weights * form.c).max(initial=0), *matrix_costs])
     # With b or c zero the objective is too, and its unit is then ours to choose.
     b_size = b_size or min(1.0, 1 / (c_size or 1.0))
-    b_scale, c_scale = _reciprocal(np.array([b_size, c_size or 1 / b_size]))
+    b_scale, c_scale = reciprocal(np.array([b_size, c_size or 1 / b_size]))
 
     data = _scaled(A, rows, columns)
     blocks = tuple(
@@ -75,16 +75,16 @@ def _balance(A: sp.csc_array, weights: np.ndarray, widths: np.ndarray) -> tuple[
     by_row = by_cone.tocsr().T
     rows, cones = np.ones(m), np.ones(len(widths))
     for _ in range(_PASSES):
-        row_sizes, cone_sizes = rows * _column_maxima(by_row, cones), cones * _column_maxima(by_cone, rows)
+        row_sizes, cone_sizes = rows * column_maxima(by_row, cones), cones * column_maxima(by_cone, rows)
         used = np.concatenate([row_sizes[row_sizes > 0], cone_sizes[cone_sizes > 0]])
         if not len(used) or (used.min() >= 0.5 and used.max() <= 2):
             break
         rows /= np.sqrt(np.where(row_sizes > 0, row_sizes, 1))
         cones /= np.sqrt(np.where(cone_sizes > 0, cone_sizes, 1))
-    return _reciprocal(1 / rows) * (row_sizes > 0), _reciprocal(1 / cones)
+    return reciprocal(1 / rows) * (row_sizes > 0), reciprocal(1 / cones)
 
 
-def _column_maxima(A: sp.csc_array, row_factors: np.ndarray) -> np.ndarray:
+def column_maxima(A: sp.csc_array, row_factors: np.ndarray) -> np.ndarray:
     """The largest magnitude in each column of ``diag(row_factors) A``."""
     if A.nnz == A.shape[0] * A.shape[1] > 10**6:  # a full matrix, taken by parts that fit the cache
         full = A.data.reshape(A.shape[::-1])
@@ -97,6 +97,6 @@ def _column_maxima(A: sp.csc_array, row_factors: np.ndarray) -> np.ndarray:
     return maxima
 
 
-def _reciprocal(sizes: np.ndarray) -> np.ndarray:
+def reciprocal(sizes: np.ndarray) -> np.ndarray:
     """The powers of two nearest to ``1 / sizes``, and 1 for a zero."""
     return np.exp2(-np.rint(np.log2(np.where(sizes > 0, sizes, 1))).clip(-500, 500))
