@@ -1,10 +1,12 @@
 """Run independent jobs, so that one that fails costs no other its result."""
 
 import os
+import pickle
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, as_completed, wait
+from functools import partial
 from typing import Any
 
 from pysosdt.errors import InputError
@@ -24,15 +26,18 @@ def on_executor(jobs: Sequence[Job], executor: Any) -> Outcomes:
         executor = executor.get_executor(pure=False)
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"executor must be an Executor or a Dask client, not {type(executor).__name__}")
+    # Dask's executor never ends a future whose result cannot be sent or rebuilt, so it goes as bytes.
+    as_bytes = type(executor).__module__.startswith("distributed.")
     futures: dict[Future[Any], int] = {}
     try:
         for index, job in enumerate(jobs):
             try:
-                futures[executor.submit(job)] = index
+                futures[executor.submit(partial(_pickled, job) if as_bytes else job)] = index
             except Exception as error:  # the job cannot be sent, or the pool has broken
                 yield index, error
         for future in as_completed(futures):
-            yield futures[future], _outcome(future)
+            outcome = _outcome(future)
+            yield futures[future], _unpickled(outcome) if as_bytes else outcome
     finally:
         for future in futures:
             future.cancel()
@@ -84,6 +89,19 @@ def _pool_of_one(threads: int) -> Any:
         initargs=(signal.SIGINT, signal.SIG_IGN),
         env={name: os.environ.get(name, str(threads)) for name in _THREAD_VARIABLES},
     )
+
+
+def _pickled(job: Job) -> bytes:
+    import cloudpickle
+
+    return cloudpickle.dumps(job())
+
+
+def _unpickled(outcome: bytes | Exception) -> Any:
+    try:
+        return outcome if isinstance(outcome, Exception) else pickle.loads(outcome)
+    except Exception as error:
+        return error
 
 
 def _outcome(future: Future[Any]) -> Any:

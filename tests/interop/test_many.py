@@ -42,10 +42,23 @@ def check_trade_off_curve(executor):
     assert isinstance(failure, ps.InputError)
 
 
+def check_results_that_cannot_travel(executor):
+    class Unreadable:
+        def __reduce__(self):
+            return int, ("not a number",)
+
+    *failures, solution = ps.solve_many(
+        [lambda: threading.Lock(), lambda: Unreadable(), lp(3)], executor=executor
+    )
+    assert [isinstance(failure, Exception) for failure in failures] == [True, True]
+    assert solution.objective == pytest.approx(3)
+
+
 def test_local_processes(monkeypatch):
     monkeypatch.chdir(DATA)
     check_mixed_tasks(None)
     check_trade_off_curve(None)
+    check_results_that_cannot_travel(None)
 
 
 def test_the_standard_process_pool():
@@ -77,6 +90,7 @@ def test_dask_cluster(monkeypatch, tmp_path):
         check_mixed_tasks(client)
         check_mixed_tasks(client.get_executor())
         check_trade_off_curve(client)
+        check_results_that_cannot_travel(client)
         assert ps.solve_many([os.getpid], executor=client)[0] in client.run(os.getpid).values()
 
 
