@@ -68,3 +68,12 @@ def test_the_minimum_of_a_polynomial_whose_variable_is_far_from_1(seed, n, unit,
     status, value = minimum(q.coef / float(unit) ** np.arange(2 * n + 1), n)
     assert status in ("optimal", "inaccurate")
     assert value == pytest.approx(q(q.deriv().roots().real).min(), rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("expanded", [False, True])
+def test_a_column_of_rounding_errors_is_not_scaled_into_play(expanded):
+    # Both samples are X[0, 0], as the sines are zero. Taken at face value, they could differ.
+    C = np.c_[np.ones(2), np.sin(np.pi * np.array([1, 2]))]
+    problem = ps.Problem([[1, 0]], [1], [0, 1], {"diag": [C]})
+    solution = ps.solve(ps.expand_diag(problem) if expanded else problem)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(1))

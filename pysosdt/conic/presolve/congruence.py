@@ -14,6 +14,7 @@ from pysosdt.conic.presolve.diagonal import dual_roots, primal_roots
 from pysosdt.conic.presolve.equilibrate import column_maxima, reciprocal
 
 _WIDE = 100  # a smaller ratio of units costs little, and scaling would hide the block's structure
+_NOISE = 1e-12  # an index with data this far below the rest may hold only the rounding errors of zeros
 _PASSES = 10
 
 
@@ -22,9 +23,8 @@ def balance_blocks(form: Form) -> Reduction:
     if not form.blocks:
         return Reduction(form)
     A, first, sizes = form.A, form.block_starts[0], abs(form.c)
-    sizes[first:] = np.maximum(
-        sizes[first:], column_maxima(form.columns(first, len(sizes)), np.ones(len(form.b)))
-    )
+    of_A = column_maxima(form.columns(first, len(sizes)), np.ones(len(form.b)))
+    sizes[first:] = np.maximum(sizes[first:], of_A)
     diag = {
         k: _diag_units(block, sizes[start : start + block.width])
         for k, (start, block) in enumerate(zip(form.block_starts, form.blocks, strict=True))
@@ -50,7 +50,8 @@ def _diag_units(block: Block, sizes: np.ndarray) -> np.ndarray | None:
     assert block.C is not None
     squares = sizes @ abs(block.C) ** 2
     norms = np.sqrt(squares if block.D is None else np.maximum(squares, abs(block.D.diagonal())))
-    return reciprocal(norms) if norms.max() > _WIDE * norms.min(initial=np.inf, where=norms > 0) else None
+    norms[norms < _NOISE * norms.max()] = norms.max()
+    return reciprocal(norms) if norms.max() > _WIDE * norms.min() else None
 
 
 def _rescaled(block: Block, d: np.ndarray | None) -> Block:
@@ -69,10 +70,11 @@ def _plain_units(form: Form, sizes: np.ndarray) -> np.ndarray | None:
         np.maximum.at(found, i, sizes[used] * d[i] * d[j])
         return found
 
-    if (wide := _in_wide_blocks(form, largest())).any():
+    found = largest()
+    counted = found > _NOISE * np.maximum.reduceat(found, parts.first).repeat(parts.counts)
+    if (wide := _in_wide_blocks(form, found * counted) & counted).any():
         for _ in range(_PASSES):  # Ruiz's iteration, towards data of size 1 at each index
-            found = largest()
-            d /= np.sqrt(np.where(wide & (found > 0), found, 1))
+            d /= np.sqrt(np.where(wide, largest(), 1))
         return d
     for roots, power in ((primal_roots, 1), (dual_roots, -1)):
         if (bounds := roots(form)) is not None and (wide := _in_wide_blocks(form, bounds)).any():
