@@ -1,4 +1,4 @@
-"""How loading and saving grow with the problem: ten times the entries should take ten times as long.
+"""How loading, saving and set-up grow with the problem: ten times the entries should take ten times as long.
 
 The figures are CPU seconds. Octave writes the files in its own formats.
 """
@@ -49,6 +49,11 @@ def measure(entries: int, folder: Path) -> dict[str, float]:
     subprocess.run(["octave-cli", "-fqH", "--eval", code], cwd=folder, check=True, timeout=600)
     for form in OCTAVES:
         times[f"load Octave {form}"] = seconds(partial(ps.load_problem, folder / f"{form}.mat"))
+    # A chain of blocks, as a random pattern would fill the factor.
+    m = len(data.b)
+    A = sp.kron(sp.eye_array(m) + sp.eye_array(m, k=1), np.ones((1, 25)))
+    chain = ps.Problem(A, data.b, data.c, data.K)
+    times["set up a solve"] = seconds(partial(ps.solve, chain, max_iterations=0))
     return times
 
 

@@ -1,12 +1,12 @@
 """Turn what callers pass (lists, sparse matrices, MATLAB structs) into checked arrays."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_numbers
 from pysosdt.errors import InputError
 from pysosdt.memory import require
 
@@ -29,28 +29,11 @@ def struct_fields(value: Any, name: str) -> dict[str, Any]:
     raise InputError(f"{name} must be a dict or a struct, not {type(value).__name__}")
 
 
-def as_array(value: Any, name: str) -> np.ndarray:
-    """Return a dense, finite float64 or complex128 copy."""
-    if hasattr(value, "shape"):
-        require(16 * math.prod(value.shape), name, "check its size")
-    try:
-        array = np.asarray(value.toarray() if sp.issparse(value) else value)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a rectangular array of numbers") from None
-    if array.dtype.kind not in "biufc":
-        kind = "text" if array.dtype.kind in "SU" else type(value).__name__
-        raise InputError(f"{name} must hold numbers, not {kind}")
-    array = array.astype(complex if array.dtype.kind == "c" else float, order="C")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} contains {'NaN' if np.isnan(array).any() else 'Inf'}; it must be finite")
-    return array
-
-
 def as_vector(value: Any, name: str) -> np.ndarray:
     """Return a row, a column or a scalar as a 1-D array."""
     if sp.issparse(value):
         _require_vector(value.shape, name)  # before a large matrix is made dense
-    array = as_array(value, name)
+    array = as_numbers(value, name)
     _require_vector(array.shape, name)
     return array.reshape(-1)
 
@@ -63,7 +46,7 @@ def _require_vector(shape: tuple[int, ...], name: str) -> None:
 def as_matrix(value: Any, name: str) -> sp.csc_array:
     """Return a finite sparse copy with sorted indices and no stored zeros. A 1-D array is one row."""
     if not sp.issparse(value):
-        value = np.atleast_2d(as_array(value, name))
+        value = np.atleast_2d(as_numbers(value, name))
     elif value.ndim == 1:
         value = value.reshape(1, -1)
     if value.ndim != 2:
@@ -77,7 +60,7 @@ def as_matrix(value: Any, name: str) -> sp.csc_array:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a valid sparse matrix: {error}") from None
     matrix.sum_duplicates()
-    as_array(matrix.data, name)
+    as_numbers(matrix.data, name)
     matrix.eliminate_zeros()
     return matrix
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.inputs import as_array, as_vector, struct_fields
+from pysosdt.checks import as_numbers
+from pysosdt.conic.inputs import as_vector, struct_fields
 from pysosdt.errors import InputError
 
 
@@ -137,14 +138,14 @@ def _cell(value: Any, name: str) -> list[Any]:
         return list(value.ravel("F"))
     if sp.issparse(value):
         return [value]
-    array = as_array(value, name)
+    array = as_numbers(value, name)
     if array.size == 0 or (array.size == 1 and not array.any()):
         return []
     return list(array) if array.ndim == 3 else [array]
 
 
 def _matrix(value: Any, name: str) -> np.ndarray:
-    matrix = as_array(value, name)
+    matrix = as_numbers(value, name)
     if matrix.size == 1:
         return matrix.reshape(1, 1)
     if matrix.ndim != 2 or matrix.size == 0:
@@ -170,7 +171,7 @@ def _diag_costs(value: Any, diag: tuple[np.ndarray, ...]) -> tuple[np.ndarray, .
     costs = []
     for k, (item, C) in enumerate(zip(items, diag, strict=True), 1):
         name, n = f"K.diagcost{{{k}}}", C.shape[1]
-        absent = item is None or as_array(item, name).size == 0
+        absent = item is None or as_numbers(item, name).size == 0
         D = np.zeros((n, n)) if absent else _matrix(item, name)
         if D.shape != (n, n):
             raise InputError(f"{name} must be {n} by {n}, as K.diag{{{k}}} has {n} columns, not {D.shape}")

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_numbers
 from pysosdt.errors import InputError
 from pysosdt.filters.arguments import as_number, as_tuple_of, entries
 from pysosdt.filters.demands import check_room, checked_limits
 from pysosdt.filters.wording import edges_text, options_text, source_text
-from pysosdt.transforms.checks import as_numbers
 
 Profile = complex | tuple[complex, complex] | Callable[[Any], Any]
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pysosdt.conic.inputs import as_array, as_vector, struct_fields
+from pysosdt.checks import as_count, as_numbers
+from pysosdt.conic.inputs import as_vector, struct_fields
 from pysosdt.conic.layout import Layout
 from pysosdt.conic.spectrum import eigenvalues
 from pysosdt.errors import InputError
 from pysosdt.files.sdpa import read_sdpa
 from pysosdt.matlab.struct import Struct
 from pysosdt.memory import require
-from pysosdt.transforms.checks import as_count
 
 
 def sedumi_version() -> str:
@@ -81,7 +81,7 @@ def cellK(x: Any, K: Any) -> Struct:
     """
     given = struct_fields(K, "K")
     names = [
-        name for name in "flqrs" if given.get(name) is not None and as_array(given[name], f"K.{name}").size
+        name for name in "flqrs" if given.get(name) is not None and as_numbers(given[name], f"K.{name}").size
     ]
     layout = Layout.parse({name: given[name] for name in names})
     vector = _leading(x, layout.size)
@@ -147,7 +147,7 @@ def blk2vec(X: Any, sizes: Any) -> np.ndarray:
     >>> blk2vec([[1, 0, 0], [0, 2, 4], [0, 3, 5]], [1, 2])
     array([1., 2., 3., 4., 5.])
     """
-    matrix = sp.csr_array(X) if sp.issparse(X) else np.atleast_2d(as_array(X, "X"))
+    matrix = sp.csr_array(X) if sp.issparse(X) else np.atleast_2d(as_numbers(X, "X"))
     if matrix.ndim != 2:
         raise InputError(f"X must be a matrix, not an array of {matrix.ndim} dimensions")
     orders = as_vector(sizes, "sizes").real

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_count
 from pysosdt.conic.inputs import as_vector
 from pysosdt.conic.layout import Layout
 from pysosdt.errors import InputError
 from pysosdt.matlab.companions import eigK, eyeK
 from pysosdt.matlab.struct import Struct
 from pysosdt.memory import require
-from pysosdt.transforms.checks import as_count
 
 Data = tuple[sp.csc_array, np.ndarray, np.ndarray, Struct]
 

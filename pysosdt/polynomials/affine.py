@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_numbers
 from pysosdt.conic.inputs import as_matrix
 from pysosdt.errors import InputError
 from pysosdt.polynomials.expression import Expression, common_owner
@@ -20,7 +21,6 @@ from pysosdt.polynomials.storage import (
     widened,
     with_data,
 )
-from pysosdt.transforms.checks import as_numbers
 
 # Beyond this share of nonzero entries, a dense product is quicker than a sparse one.
 _DENSE = 0.05

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.expression import Convex, Expression
 from pysosdt.polynomials.polynomial import Polynomial
 from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import Cells, Region
-from pysosdt.transforms.checks import as_real
 
 
 class Condition(Region):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine, concatenate
 from pysosdt.polynomials.conditions import Condition, Magnitude
@@ -16,7 +17,6 @@ from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.real import as_polynomial
 from pysosdt.polynomials.regions import Region, as_region
 from pysosdt.polynomials.resolution import quadrature
-from pysosdt.transforms.checks import as_real
 
 
 @dataclass(frozen=True, eq=False, repr=False)

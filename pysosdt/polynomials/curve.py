@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_count, as_numbers, as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import as_affine, from_samples
 from pysosdt.polynomials.expression import Expression, common_owner
@@ -14,7 +15,6 @@ from pysosdt.polynomials.polynomial import Polynomial, as_points
 from pysosdt.polynomials.resolution import quadrature
 from pysosdt.polynomials.series import cos
 from pysosdt.polynomials.trig import TrigPolynomial
-from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 Table = Callable[[np.ndarray], np.ndarray]  # takes (q,) points to (k, q) values
 

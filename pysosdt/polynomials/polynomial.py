@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_count, as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine, as_coefficients, concatenate, from_samples
 from pysosdt.polynomials.expression import Expression
-from pysosdt.transforms.checks import as_count, as_real
 
 # Known polynomials are evaluated through tables of at most this many entries.
 _TABLE_SIZE = 2**21

@@ -6,11 +6,11 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.polynomial import legendre
 
+from pysosdt.checks import as_count, as_numbers, as_real
 from pysosdt.errors import InputError
 from pysosdt.memory import require
 from pysosdt.polynomials.families import KINDS, Family
 from pysosdt.polynomials.polynomial import Polynomial
-from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 if TYPE_CHECKING:
     from pysosdt.polynomials.trig import TrigPolynomial

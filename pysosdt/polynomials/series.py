@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_coefficients, concatenate
 from pysosdt.polynomials.trig import TrigPolynomial, from_terms
-from pysosdt.transforms.checks import as_real
 
 
 def cos(*frequency: float) -> TrigPolynomial:

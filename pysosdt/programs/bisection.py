@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from pysosdt.checks import as_real
 from pysosdt.conic import Status
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.polynomials.precision import EPS
 from pysosdt.programs.program import Program
 from pysosdt.programs.solution import ProgramSolution
-from pysosdt.transforms.checks import as_real
 
 _TOL = 1e-8  # of a full solve, where a quick one leaves the sign open
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_numbers
 from pysosdt.polynomials.frames.frame import Block, Frame, Weight
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.polynomial import as_points
-from pysosdt.transforms.checks import as_numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine, concatenate
 from pysosdt.polynomials.conditions import Condition
@@ -19,7 +20,6 @@ from pysosdt.polynomials.frames.dispatch import claims_of, vanishing
 from pysosdt.polynomials.matrices import PolynomialMatrix
 from pysosdt.polynomials.precision import is_nearly_real
 from pysosdt.polynomials.regions import Region, as_region
-from pysosdt.transforms.checks import as_real
 
 
 class Constraint:

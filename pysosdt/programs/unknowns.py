@@ -8,6 +8,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from pysosdt.checks import as_count, as_real
 from pysosdt.errors import InputError
 from pysosdt.memory import require
 from pysosdt.polynomials.affine import Affine, unknowns
@@ -16,7 +17,6 @@ from pysosdt.polynomials.matrices import matrix
 from pysosdt.polynomials.real import RealPolynomial, total_degree
 from pysosdt.polynomials.series import free_series, trigonometric
 from pysosdt.polynomials.trig import centred_frequencies
-from pysosdt.transforms.checks import as_count, as_real
 
 _BYTES = 100  # for each unknown
 

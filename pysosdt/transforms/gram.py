@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_count, as_numbers, as_real
 from pysosdt.errors import InputError
 from pysosdt.memory import require
-from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 
 @dataclass(frozen=True, eq=False)

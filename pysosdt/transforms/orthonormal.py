@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_count, as_numbers, as_real
 from pysosdt.errors import InputError
 from pysosdt.memory import require
-from pysosdt.transforms.checks import as_count, as_numbers, as_real
 
 
 class OrthonormalBasis:

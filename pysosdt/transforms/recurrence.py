@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from pysosdt.checks import as_count, as_real
 from pysosdt.errors import InputError
-from pysosdt.transforms.checks import as_count, as_real
 from pysosdt.transforms.pairs import Transform, require_square, sample_count
 
 # k -> (alpha, beta, gamma), scaled as in numpy.polynomial

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_count, as_interval, as_numbers
 from pysosdt.errors import InputError
-from pysosdt.transforms.checks import as_count, as_interval, as_numbers
 from pysosdt.transforms.orthonormal import OrthonormalBasis
 from pysosdt.transforms.pairs import DCT, DFT, require_square
 from pysosdt.transforms.recurrence import DPT

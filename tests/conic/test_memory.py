@@ -1,9 +1,14 @@
-"""What cannot fit is refused before it is allocated. Each case runs under a cap on memory."""
+"""What cannot fit is refused, in a run under a cap on memory. What fits is set up in linear work."""
 
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+import scipy.sparse as sp
+
+import pysosdt as ps
+from tests.work import work_of
 
 SCRIPT = """
 import resource
@@ -47,3 +52,14 @@ def test_refused_with_the_size_and_a_way_out(message):
     assert message in printed
     assert "but there is 4 GB" in printed
     assert "or use a larger machine" in printed
+
+
+@pytest.mark.parametrize("kind", ["l", "q", "s", "diag"])
+def test_ten_times_the_cones_is_ten_times_the_set_up(kind):
+    work = []
+    for m in (2, 500, 5000):  # the first takes the imports; each equation joins two neighbouring cones
+        K = {"l": 4 * m, "q": [4] * m, "s": [2] * m, "diag": [np.vander(np.arange(4), 2)] * m}[kind]
+        A = sp.kron(sp.eye_array(m) + sp.eye_array(m, k=1), np.array([[1, 0, 0, 0.5]]))
+        problem = ps.Problem(A, np.ones(m), np.ones(4 * m), {kind: K})
+        work.append(work_of(ps.solve, problem, max_iterations=1))
+    assert (work[2] <= 12 * work[1]).all()

@@ -2,6 +2,7 @@
 
 import io
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -54,6 +55,14 @@ def test_a_limit_returns_the_best_iterate(option, status):
     assert solution.status == status
     assert solution.iterations <= 1
     assert 1e-3 < max(errors(problem, solution)) < np.inf
+
+
+def test_time_running_out_returns_the_best_iterate_so_far(monkeypatch):
+    problem, clock = planted(0).problem, [0.0]
+    monkeypatch.setattr("pysosdt.conic.solver.time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    solution = ps.solve(problem, time_limit=1.5, callback=lambda progress: clock.insert(0, clock[0] + 1))
+    assert (solution.status, solution.iterations) == ("time_limit", 2)
+    assert solution.error < ps.solve(problem, max_iterations=0).error
 
 
 def test_silent_unless_asked(capsys):

@@ -1,15 +1,12 @@
 """Small files that ask for too much are refused, in a process with caps on memory and CPU time."""
 
-import cProfile
 import gzip
 import json
 import os
-import pstats
 import re
 import struct
 import subprocess
 import sys
-import tracemalloc
 import zlib
 
 import h5py
@@ -20,6 +17,7 @@ import scipy.sparse as sp
 import pysosdt as ps
 from tests.files.fuzz import SAMPLES
 from tests.files.samples import DATA, ROOT, assert_same
+from tests.work import work_of
 
 LOAD_UNDER_CAPS = """
 import json, pathlib, resource, sys
@@ -140,17 +138,6 @@ def test_refused(name, messages):
     assert re.search(CASES[name][1], messages[name]), messages[name]
 
 
-def work_of_reading(path):
-    """Return the number of function calls and the peak of memory. Unlike seconds, they repeat."""
-    profile = cProfile.Profile()
-    tracemalloc.start()
-    try:
-        profile.runcall(ps.load_problem, path)
-        return np.array([pstats.Stats(profile).total_calls, tracemalloc.get_traced_memory()[1]])
-    finally:
-        tracemalloc.stop()
-
-
 @pytest.mark.parametrize("form", ["v7", "v7.3", "SDPA", "Octave text"])
 def test_ten_times_the_problem_is_ten_times_the_work(form, tmp_path):
     path, work = tmp_path / ("p.dat-s" if form == "SDPA" else "p.mat"), []
@@ -163,7 +150,7 @@ def test_ten_times_the_problem_is_ten_times_the_work(form, tmp_path):
         else:
             problem = ps.Problem(sp.eye_array(m, 4 * m), np.ones(m), np.ones(4 * m), {"s": [2] * m})
             ps.save_problem(path, problem, version="7.3" if form == "v7.3" else "7")
-        work.append(work_of_reading(path))
+        work.append(work_of(ps.load_problem, path))
     assert (work[2] <= 12 * work[1]).all()
 
 

@@ -14,7 +14,7 @@ LOWPASS = [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0)]
     ("arguments", "message"),
     [
         ((300, 200, 1), "from 300 to 200"),
-        ((0, np.nan, 1), "stop must be finite"),
+        ((0, np.nan, 1), "stop contains NaN"),
         (("0", 1, 1), "start must be a number"),
         ((0, 1), "asks for nothing"),
         ((0, 1, [1, 2, 3]), "not 3 numbers"),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.filters.wording import listed
-from pysosdt.transforms.checks import as_real
 
 _DEPENDENT = 1e-12  # a row that elimination shrinks to this share of its size follows from the others
 _CONSISTENT = 1e-9

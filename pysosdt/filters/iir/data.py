@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_real
 from pysosdt.errors import InputError
 from pysosdt.filters.arguments import as_fs, check_size
 from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
 from pysosdt.filters.section import TOUCH
-from pysosdt.transforms.checks import as_real
 
 _HUBS = 8
 _MOST_HINTS = 200

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_count, as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials.affine import Affine, as_affine
 from pysosdt.polynomials.curve import Curve, as_curve
@@ -22,7 +23,6 @@ from pysosdt.polynomials.real import RealPolynomial
 from pysosdt.polynomials.regions import Region, cells_of
 from pysosdt.polynomials.series import cos
 from pysosdt.polynomials.trig import TrigPolynomial
-from pysosdt.transforms.checks import as_count, as_real
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_numbers, as_real
 from pysosdt.errors import InputError
 from pysosdt.polynomials import Polynomial, RealPolynomial, Region, TrigPolynomial, cos, indeterminates
 from pysosdt.polynomials.real import in_powers
-from pysosdt.transforms.checks import as_numbers, as_real
 
 
 def circle_cost(cost: Any, degree: int) -> np.ndarray:

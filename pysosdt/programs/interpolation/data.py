@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_numbers, as_real
 from pysosdt.errors import InfeasibleError, InputError
 from pysosdt.memory import require
 from pysosdt.polynomials.precision import EPS, NOISE
-from pysosdt.transforms.checks import as_numbers, as_real
 
 
 @dataclass(frozen=True, eq=False)

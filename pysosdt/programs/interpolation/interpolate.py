@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pysosdt.checks import as_count
 from pysosdt.conic import Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.errors import InputError
@@ -15,7 +16,6 @@ from pysosdt.programs.interpolation.data import Data, as_data
 from pysosdt.programs.interpolation.general import general_on_circle, general_on_line
 from pysosdt.programs.interpolation.reduced import interpolate_reduced
 from pysosdt.programs.interpolation.result import Interpolant
-from pysosdt.transforms.checks import as_count
 
 _BYTES = 200  # for each coefficient and point, with its transforms
 

@@ -85,7 +85,7 @@ def test_a_bad_design_is_refused(order, bands, options, message):
         ([1, 2], [1, 2, 3], {}, "one number for each of the 2 frequencies"),
         ([1, -2], [1, 2], {}, "frequencies cannot be negative"),
         ([1, 2], [1, -20], {}, "not in dB"),
-        ([1, 2], [1, np.nan], {}, "squared_magnitudes must be finite"),
+        ([1, 2], [1, np.nan], {}, "squared_magnitudes contains NaN"),
         ([1, 2], [1, 1j], {}, "squared_magnitudes must be real"),
         ([1, 2], [1, 2], {"weight": 0}, "weight must be positive"),
         ([1, 2], [1, 2], {"weight": [[1], [1, 2]]}, "weight must be"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import pysosdt as ps
+from pysosdt.checks import as_count, as_numbers
 from pysosdt.errors import InputError
 from pysosdt.matlab.bridge.formulas import build
 from pysosdt.matlab.bridge.handlers.transforms import as_basis, as_columns
@@ -21,7 +22,6 @@ from pysosdt.polynomials import (
     exponential_series,
 )
 from pysosdt.polynomials.families import Family
-from pysosdt.transforms.checks import as_count, as_numbers
 from pysosdt.transforms.recurrence import FAMILIES
 
 

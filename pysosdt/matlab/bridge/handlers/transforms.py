@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pysosdt as ps
-from pysosdt.conic.inputs import as_array
+from pysosdt.checks import as_numbers
 from pysosdt.errors import InputError
 from pysosdt.transforms.recurrence import FAMILIES
 
@@ -49,7 +49,7 @@ def _degree(basis: Any, count: int) -> int:
 
 def as_columns(value: Any, name: str) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
     """Return the series as columns, and a function that turns a result back if they were one row."""
-    array = np.atleast_2d(as_array(value, name))
+    array = np.atleast_2d(as_numbers(value, name))
     if array.size == 0:
         raise InputError(f"{name} is empty; it must hold one or more numbers")
     if array.ndim == 2 and len(array) == 1 < array.size:

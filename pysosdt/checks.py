@@ -1,22 +1,29 @@
-"""Checks on numeric arguments, for the transforms and for the packages above them."""
+"""Checks on numeric arguments."""
 
+import math
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from pysosdt.errors import InputError
+from pysosdt.memory import require
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:
-    """Return a finite float64 or complex128 copy."""
+    """Return a dense, finite float64 or complex128 copy."""
+    if hasattr(value, "shape"):
+        require(16 * math.prod(value.shape), name, "check its size")
     try:
-        array = np.asarray(value)
-        array = array.astype(np.result_type(array.dtype, float), casting="safe")
-        finite = np.isfinite(array).all()
+        array = np.asarray(value.toarray() if sp.issparse(value) else value)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a rectangular array of numbers") from None
-    if not finite:
-        raise InputError(f"{name} must be finite, with no NaN or Inf")
+    if array.dtype.kind not in "biufc":
+        kind = "text" if array.dtype.kind in "SU" else type(value).__name__
+        raise InputError(f"{name} must hold numbers, not {kind}")
+    array = array.astype(complex if array.dtype.kind == "c" else float, order="C")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} contains {'NaN' if np.isnan(array).any() else 'Inf'}; it must be finite")
     return array
 
 
