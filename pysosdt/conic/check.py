@@ -99,16 +99,23 @@ class Check:
         outside = self._outside_dual(factors * slack, with_costs=True)
         return float(_relative(outside, size, _largest(terms)))
 
-    def primal_infeasibility(self, point: Point) -> float:
-        """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be."""
+    def primal_infeasibility(self, point: Point, strict: bool) -> float:
+        """For ``b'y = 1``: the reciprocal of how many times larger than b suggests a feasible x would be.
+
+        That is all of b if `strict`, and else its `share_in_use`.
+        """
         norms = self._norms[0]
         size = _largest(self.b[norms > 0] / norms[norms > 0]) or 1.0
+        if not strict:
+            size *= share_in_use(self.b, point.y, least=1.0)
         return size * self._outside_dual(-(self.problem.A.T @ point.y.conj()).conj(), with_costs=False)
 
-    def dual_infeasibility(self, point: Point) -> float:
+    def dual_infeasibility(self, point: Point, strict: bool) -> float:
         """Likewise for ``c'x = -1`` and a feasible y."""
         norms = self._norms[1]
         size = _largest(self.problem.c) / (_largest(norms) or 1.0) or 1.0
+        if not (strict or self.K.diagcost):
+            size *= share_in_use(self.problem.c, point.x, least=1.0)
         return max(size * _largest(self._counted(self.problem.A @ point.x)), self._outside_primal(point))
 
     def _outside_primal(self, point: Point) -> float:
@@ -140,6 +147,16 @@ class Check:
 def _stress(data: np.ndarray, terms: np.ndarray) -> np.ndarray:
     """The factors on residuals that keep a huge datum, such as a bound of 1e20, from excusing the others."""
     return np.maximum(1, _largest(data) / (_LEEWAY * (max(1, smallest(data)) + terms)))
+
+
+def share_in_use(data: np.ndarray, ray: np.ndarray, least: float = 0.0) -> float:
+    """The mean size of the data that a certificate weighs, taken as `least` if smaller, over the largest.
+
+    A proof that two bounds clash gives no weight to a third of 1e20, which then says nothing of its error.
+    """
+    used = np.flatnonzero(data)
+    sizes, weights = abs(data[used]), abs(ray[used])
+    return min(1.0, max(least, sizes @ weights / weights.sum()) / sizes.max()) if weights.any() else 1.0
 
 
 def smallest(v: np.ndarray) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysosdt.conic.check import smallest
+from pysosdt.conic.check import share_in_use, smallest
 from pysosdt.conic.faint import Faint
 from pysosdt.conic.loop import Iterate
 from pysosdt.conic.presolve import Presolved
@@ -76,7 +76,6 @@ class Gauge:
         if scale < 0:  # the model is the caller's dual
             residuals, objectives = residuals[::-1], objectives[::-1]
         gap = abs(scale) * max(abs(cost - gain), point.complementarity / tau) / tau
-        ray_residual = abs(point.rp + tau * model.b).max(initial=0)
         return Estimate(
             point,
             objective=objectives[0],
@@ -85,6 +84,21 @@ class Gauge:
             dual_residual=residuals[1],
             gap=gap / (self.unit + abs(objectives[0])),
             quality=self.quality(residuals.max(), gap, objectives[0]),
-            y_as_ray=(rd + tau) / gain if gain > 0 else np.inf,
-            x_as_ray=max(ray_residual, tau) / -cost if cost < 0 else np.inf,
+            y_as_ray=_y_residual(point) / gain if gain > 0 else np.inf,
+            x_as_ray=_x_residual(point) / -cost if cost < 0 else np.inf,
         )
+
+
+# tau and theta bound what the method leaves in a certificate, and count against all the data. The rest is
+# rounding, which counts against the data in use.
+
+
+def _y_residual(point: Iterate) -> float:
+    measured = abs(point.rf).max(initial=0) * share_in_use(point.model.b, point.y)
+    return max(2 * point.theta, measured) + point.tau
+
+
+def _x_residual(point: Iterate) -> float:
+    model, measured = point.model, abs(point.rp + point.tau * point.model.b).max(initial=0)
+    share = share_in_use(model.form.c, np.concatenate([point.u, point.x]))
+    return max(point.tau, min(measured, max(point.theta, share * measured)))

@@ -18,6 +18,7 @@ from pysosdt.conic.solution import Status
 # A certificate is pursued to the first figure, and accepted at the second if rounding stops it sooner.
 _CERTAIN, _CONVINCING = 1e-11, 1e-6
 _CLOSED = 1e-2  # a relative gap that the iterates of an infeasible problem do not reach
+_FALL, _PLUNGE = 0.8, 0.1  # progress; and that of a certificate, if it is to count beside a usable solution
 _KEPT = 3  # iterates kept for the end, as the best on our scale may not be the best on the caller's
 
 
@@ -85,21 +86,22 @@ class Referee:
         # A point so large that rounding hides b or c is itself a certificate.
         x, y, X = best.point.x, best.point.y, best.point.X
         for ray in (Point(x, 0 * y, X), Point(0 * x, y, [0 * M for M in X])):
-            if (answer := certify(self.check, ray)) and answer.error <= 1e-14:
+            if (answer := certify(self.check, ray, strict=True)) and answer.error <= 1e-14:
                 return answer
         return best if is_usable else replace(best, status=reason)
 
     def _note_progress(self, e: Estimate, quality: Quality) -> None:
         error = quality.error
-        signs = [  # each figure, and whether a fall in it counts now
-            (error, True),
-            (quality.merit, error <= self.tol),
-            (e.y_as_ray, error > INACCURATE),
-            (e.x_as_ray, error > INACCURATE),
-            (e.iterate.theta, error > self.tol and self.gauge.has_depth and not e.iterate.rough),
+        ray_fall = _FALL if error > INACCURATE else _PLUNGE if error > self.tol else 0
+        signs = [  # each figure, and the share of its record that it must be below; 0 if it does not count now
+            (error, _FALL),
+            (quality.merit, _FALL * (error <= self.tol)),
+            (e.y_as_ray, ray_fall),
+            (e.x_as_ray, ray_fall),
+            (e.iterate.theta, _FALL * (error > self.tol and self.gauge.has_depth and not e.iterate.rough)),
         ]
-        figures, counts = map(np.array, zip(*signs, strict=True))
-        self.idle = 0 if (figures < 0.8 * self.records)[counts].any() else self.idle + 1
+        figures, shares = map(np.array, zip(*signs, strict=True))
+        self.idle = 0 if (figures < shares * self.records).any() else self.idle + 1
         self.records = np.fmin(self.records, figures)
 
     def _review_ray(self, e: Estimate, is_y: bool) -> Answer | None:
@@ -139,7 +141,7 @@ class Referee:
         return certify(self.check, self._point(point, float(not is_y), float(is_y)), figure)
 
 
-def certify(check: Check, ray: Point, estimate: float = 0.0) -> Answer | None:
+def certify(check: Check, ray: Point, estimate: float = 0.0, strict: bool = False) -> Answer | None:
     """Scale a likely certificate, in x or in y, and return it if it holds."""
     ray = check.consistent(ray)
     cost, gain = check.objectives(ray)
@@ -147,5 +149,6 @@ def certify(check: Check, ray: Point, estimate: float = 0.0) -> Answer | None:
         return None
     ray = Point(ray.x / size, ray.y / size, [X / size for X in ray.X])
     status = Status.primal_infeasible if gain else Status.dual_infeasible
-    error = max(estimate, check.primal_infeasibility(ray) if gain else check.dual_infeasibility(ray))
+    measure = check.primal_infeasibility if gain else check.dual_infeasibility
+    error = max(estimate, measure(ray, strict))
     return Answer(status, ray, float(error)) if error <= _CONVINCING else None

@@ -42,9 +42,36 @@ def test_a_bound_that_stands_for_none(bound, form):
 @pytest.mark.parametrize(("top", "verdict"), [(1.001, "optimal"), (0.999, "infeasible")])
 def test_a_huge_bound_does_not_decide_feasibility(top, verdict, bound, form):
     status, v = solve_inequalities([0, 0], [[-1, 0], [1, 0], [0, 1], [0, -1]], [-1, top, bound, 0], form)
-    # Beside 1e20, a proof of infeasibility would need more digits than there are.
-    assert status == verdict or (verdict, bound, status) == ("infeasible", 1e20, "inaccurate")
+    assert status == verdict
     assert verdict == "infeasible" or 1 - 1e-5 < v[0] < top + 1e-5
+
+
+@forms
+@pytest.mark.parametrize("bound", [1e4, 1e7, 1e10, 1e20])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_narrow_clash_is_proved_beside_a_huge_bound(seed, bound, form):
+    cost, G, h = box(seed)
+    G = np.vstack([G, cost[::-1], -cost[::-1], np.ones(6)])
+    assert solve_inequalities(cost, G, np.r_[h, 0.1, -0.101, bound], form)[0] == "infeasible"
+
+
+@forms
+@pytest.mark.parametrize("bound", [1e6, 1e12, 1e16])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_clash_that_a_huge_variable_mends_is_no_certificate(seed, bound, form):
+    # 0.2 - t / bound <= g'v <= 0.1, so t is at least bound / 10.
+    (cost, G, h), g = box(seed), np.full(6, 0.3)
+    G = np.block([[G, np.zeros((16, 1))], [g, 0], [-g, -1 / bound], [np.ones(6), 1], [0 * g, -1]])
+    status, v = solve_inequalities(np.r_[cost, 1], G, np.r_[h, 0.1, -0.2, bound, 0], form)
+    assert status in ("optimal", "inaccurate", "stalled")
+    assert status == "stalled" or v[-1] == pytest.approx(bound / 10, rel=1e-3)
+
+
+def test_a_huge_entry_of_a_block_is_not_a_certificate():
+    # With X22 = 1 and X12 = 1e8, the least X11 is 1e16.
+    solution = ps.solve(ps.Problem([[0, 0, 0, 1], [0, 1, 0, 0]], [1, 1e8], [1, 0, 0, 0], {"s": [2]}))
+    assert solution.status in ("optimal", "inaccurate")
+    assert solution.objective == pytest.approx(1e16, rel=1e-3)
 
 
 def test_a_huge_entry_beside_small_ones_in_one_block():
