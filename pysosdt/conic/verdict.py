@@ -93,7 +93,7 @@ class Referee:
     def _note_progress(self, e: Estimate, quality: Quality) -> None:
         error = quality.error
         ray_fall = _FALL if error > INACCURATE else _PLUNGE if error > self.tol else 0
-        signs = [  # each figure, and the share of its record that it must be below; 0 if it does not count now
+        signs = [  # each figure, and the share of its record to get below; 0 if it does not count now
             (error, _FALL),
             (quality.merit, _FALL * (error <= self.tol)),
             (e.y_as_ray, ray_fall),

@@ -1,6 +1,6 @@
 """Arrays that are affine in the unknowns of a program."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -157,6 +157,11 @@ class Affine(Expression):
         boxed = np.empty((), object)  # what makes scipy.sparse defer to __rmatmul__
         boxed[()] = self
         return boxed
+
+    def __array_function__(self, function: Callable, _: Any, arguments: tuple, options: dict) -> Any:
+        from pysosdt.polynomials.numpy_functions import apply
+
+        return apply(function, arguments, options)
 
     def __repr__(self) -> str:
         return f"Affine(shape={self.shape}, unknowns={len(self._columns) - 1})"

@@ -1,6 +1,6 @@
 """What comparing expressions gives: a constraint for a program or, with no unknowns, a region."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -55,6 +55,11 @@ class Magnitude(Convex):
 
     def __init__(self, expression: Expression) -> None:
         self.expression = expression
+
+    def __array_function__(self, function: Any, *_: Any) -> NoReturn:
+        raise InputError(
+            f"numpy.{function.__name__} cannot be called on abs(...); require abs(...) <= t, and call it on t"
+        )
 
     def __le__(self, bound: Any) -> Condition:
         return self._compared("within", bound)
