@@ -26,6 +26,10 @@ from pysosdt.polynomials.storage import (
 _DENSE = 0.05
 
 
+class UnknownsInPlaceOfNumbers:
+    """What code that wants numbers gets for an `Affine`. Arithmetic on it fails, and shows its name."""
+
+
 class Affine(Expression):
     """A real or complex array whose entries are affine in the unknowns of a program.
 
@@ -119,6 +123,16 @@ class Affine(Expression):
     def __getitem__(self, index: Any) -> "Affine":
         return self._take(self._positions()[index])
 
+    # For np.matrix and SciPy's sparse matrices, unlike arrays, * is the matrix product.
+    def __mul__(self, other: Any) -> Any:
+        return self @ other if self._is_matrix_product(other) else super().__mul__(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self.__rmatmul__(other) if self._is_matrix_product(other) else super().__mul__(other)
+
+    def _is_matrix_product(self, other: Any) -> bool:
+        return bool(self.shape) and isinstance(other, np.matrix | sp.spmatrix)
+
     def __rmatmul__(self, left: Any) -> "Affine":
         if isinstance(left, Expression):
             raise InputError("a product of two unknowns is not linear; use sum_squares for a square")
@@ -154,9 +168,7 @@ class Affine(Expression):
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
         if not self.shape:
             return super().__array__()
-        boxed = np.empty((), object)  # what makes scipy.sparse defer to __rmatmul__
-        boxed[()] = self
-        return boxed
+        return np.array(UnknownsInPlaceOfNumbers())  # one object makes scipy.sparse defer to __rmatmul__
 
     def __array_function__(self, function: Callable, _: Any, arguments: tuple, options: dict) -> Any:
         from pysosdt.polynomials.numpy_functions import apply

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import pysosdt as ps
 
@@ -32,6 +33,8 @@ CASES = {
     "outer": lambda v, M: np.outer(KERNEL, v),
     "kron": lambda v, M: np.kron(M, KERNEL),
     "convolve": lambda v, M: np.convolve(KERNEL, v, mode="same"),
+    "a sparse matrix times": lambda v, M: sp.csr_matrix(np.vander(KERNEL)) * v,
+    "times a sparse matrix": lambda v, M: M * sp.csr_matrix(np.vander(KERNEL)),
     "imag": lambda v, M: np.imag(v),
 }
 
@@ -69,3 +72,8 @@ def test_same_as_on_numbers(name, solved):
 def test_the_others_are_refused(call, message):
     with pytest.raises(ps.InputError, match=message):
         call(ps.Program().vector(3))
+
+
+def test_code_that_wants_numbers_does_not_take_the_array_for_one():
+    with pytest.raises(TypeError, match="UnknownsInPlaceOfNumbers"):
+        np.polynomial.chebyshev.chebval(0.5, ps.Program().vector(3))
