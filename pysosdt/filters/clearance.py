@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-Clearance = tuple[Any, Any]  # a constraint of a program, and by how much it was drawn in
+Clearance = tuple[Any, Any]  # a constraint of a program, and the number or function that it was drawn in by
 
 
 def price_of_clearances(solution: Any, clearances: list[Clearance]) -> float:
@@ -15,5 +15,8 @@ def price_of_clearances(solution: Any, clearances: list[Clearance]) -> float:
     price = 0.0
     for constraint, clearance in clearances:
         dual = solution.dual(constraint)
-        price += float(np.sum(clearance * np.abs(dual(1) if callable(dual) else dual)))
+        if callable(clearance):
+            price += abs(dual(clearance))
+        else:
+            price += float(np.sum(clearance * np.abs(dual(1) if callable(dual) else dual)))
     return price

@@ -34,6 +34,8 @@ class Area:
         Its solid cells and its (k, d) single points, without those that a symmetry of the mask repeats.
     one_sided : bool
         Whether it has no upper limit, or none that is near.
+    pinned : bool
+        Whether an exact value makes the response touch one of its limits.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Area:
     patches: list[Patch]
     spots: np.ndarray
     one_sided: bool = False
+    pinned: bool = False
 
     @classmethod
     def of(cls, zone: Zone, name: str, lattice: Lattice) -> Self:

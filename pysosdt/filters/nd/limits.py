@@ -25,8 +25,9 @@ def within_limits(mask: Mask, progress: ProgressLine) -> Measured:
     areas = [area for area in mask.areas if area.lower > -np.inf]
     if not areas:
         return measure(mask, np.zeros(mask.orbits.shape[1]))
-    roomy = any(area.has_corridor for area in areas)
-    areas = [_as_objective(mask, area) if area.has_corridor or not roomy else area for area in areas]
+    roomy = any(map(_can_widen, areas))
+    # Limits that stay hard lose their gain, whose error says nothing about whether they can be met.
+    areas = [_as_objective(mask, a) if _can_widen(a) or not roomy else replace(a, gain=None) for a in areas]
     # A zone with no upper limit lets the cap grow with the error, without end.
     shares = mask.with_areas(areas, mask.capped and mask.cap(np.inf) < np.inf)
     found = search(shares, progress)
@@ -37,11 +38,16 @@ def within_limits(mask: Mask, progress: ProgressLine) -> Measured:
     return measure(mask, found.filter.x)
 
 
+def _can_widen(area: Area) -> bool:
+    """Whether an area's limits have a middle to keep near, and need not be touched."""
+    return area.has_corridor and not area.pinned
+
+
 def _as_objective(mask: Mask, area: Area) -> Area:
     """An area whose weighted error is 1 at its limits. Without room between two limits, they stay hard."""
     one = cos(*np.zeros(mask.lattice.dimensions))
-    if not area.has_corridor:
-        aim = area.lower + mask.top / 2 if area.one_sided else area.lower
+    if not _can_widen(area):
+        aim = area.lower + mask.top / 2 if area.one_sided else (area.lower + area.upper) / 2
         return replace(area, gain=one * aim, weight=1 / mask.top)
     middle, room = (area.upper + area.lower) / 2, (area.upper - area.lower) / 2
     return replace(area, gain=one * middle, weight=1 / room, lower=-np.inf, upper=np.inf)

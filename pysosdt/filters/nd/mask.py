@@ -14,6 +14,7 @@ from pysosdt.filters.demands import check_overlap, is_one_sided
 from pysosdt.filters.nd.area import Area
 from pysosdt.filters.nd.lattice import Lattice
 from pysosdt.filters.nd.patch import ON_EDGE, Patch, unit_surface
+from pysosdt.filters.nd.pins import Pins
 from pysosdt.filters.nd.surface import Surface
 from pysosdt.filters.nd.symmetry import fingerprint, image
 from pysosdt.filters.nd.zone import as_zones
@@ -34,6 +35,7 @@ class Mask:
         Takes the unknowns to flat taps that have the mask's symmetries.
     torus : Patch
         All frequencies.
+    pins : Pins
     top : float
         The largest amplitude that is asked for, or else the largest that is allowed.
     """
@@ -55,8 +57,12 @@ class Mask:
         areas = [area.located(lattice, _keeping(area, self.torus.group)) for area in areas]
         wanted = max(max(a.peak_gain, a.lower, -a.upper) for a in areas)
         check_size(wanted, "the largest gain or lower limit")
-        self.areas = [replace(a, one_sided=is_one_sided(a.lower, a.upper, wanted)) for a in areas]
-        self.top = wanted or max((a.limit for a in self.areas if a.limit < np.inf), default=0) or 1.0
+        self.top = wanted or max((a.limit for a in areas if a.limit < np.inf), default=0) or 1.0
+        self.pins = pins = Pins(areas, lattice, self.torus.group, self.top)
+        self.areas = [
+            replace(a, one_sided=is_one_sided(a.lower, a.upper, wanted), pinned=len(pins.on_limits(a)) > 0)
+            for a in areas
+        ]
         for area in self.areas:
             self._check_nyquist(area)
         for first, second in combinations_with_replacement(self.areas, 2):

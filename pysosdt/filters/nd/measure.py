@@ -54,8 +54,8 @@ def measure(mask: Mask, x: np.ndarray) -> Measured:
 def _read(area: Area, response: Surface, signed: bool) -> Reading:
     low, high = _range(area, response)
     margin = min(low - area.lower, area.upper - high)
-    if area.lower == area.upper and -margin <= _EXACT * abs(response.coefficients).sum():
-        margin = 0.0
+    if -margin <= _EXACT * abs(response.coefficients).sum():
+        margin = 0.0 if area.lower == area.upper else max(margin, 0.0) if area.pinned else margin
     error = None
     if area.level == 0 or (area.level is not None and not response.squared):
         error = max(high - area.level, area.level - low)

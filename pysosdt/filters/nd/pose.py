@@ -61,12 +61,15 @@ class Pose:
     def _keep(self, area: Area) -> None:
         ripple = allowance(self.mask, area, self.start.level)
         limited = area.lower > -np.inf and area.lower != area.upper  # exact limits are in the basis
-        if limited and area.level is not None and (self.mask.lattice.zero_phase or area.level == 0):
+        is_real = self.mask.lattice.zero_phase or area.level == 0
+        if limited and area.level is not None and is_real and not area.pinned:
             self._keep_both(area, area.level, ripple)
             return
         if area.gain is not None:
             self._require(area, area.gain, self.t / area.weight, ripple)
-        if limited and area.has_corridor:
+        if area.pinned:
+            self._keep_pinned(area, ripple)
+        elif limited and area.has_corridor:
             room = (area.upper - area.lower) / 2
             self._require(area, area.lower + room, room * (1 - self.inset), room, room * self.inset)
         elif limited:
@@ -91,31 +94,50 @@ class Pose:
                 scale = max(ripple, abs(limit - nearest))
                 self.clearances.append((program.require(reach <= room, scale=scale), inset))
 
+    def _keep_pinned(self, area: Area, ripple: float) -> None:
+        """Keep limits that an exact value touches, with a clearance that tapers to nothing there."""
+        pins, gains = self.mask.pins, area.gains(area.points)
+        inset = self.inset * min(ripple, self._least_ripple()) * pins.taper(pins.on_limits(area), area.points)
+        for sign, limit in ((1, area.upper), (-1, area.lower)):
+            if np.isfinite(limit):
+                far = area.gain is not None or (area.one_sided and sign > 0)
+                scale = ripple + far * float(abs(limit - gains).max())
+                self._impose(area, sign * (limit - self.H) - inset, None, scale, inset)
+
     def _keep_cap(self, area: Area) -> None:
         """The zones are under the cap anyway, so it is asked for everywhere, which takes no multipliers."""
         ripple = allowance(self.mask, area, self.start.level)
         height = area.allowed(self.start.level) + ripple * self.program.scalar()
         degree = relaxation(self.mask, self.mask.torus)[1]
-        self.program.require(abs(self.H) <= height, degree=degree, scale=self.mask.top)
+        inset, pins = self.inset * ripple, self.mask.pins.on_cap(area)
+        if len(pins):
+            inset, taper = 0.0, inset * self.mask.pins.taper(pins, self.mask.torus.points)
+            cap = self.program.require(abs(self.H) <= height - taper, degree=degree, scale=self.mask.top)
+            self.clearances.append((cap, taper))
+        else:
+            self.program.require(abs(self.H) <= height, degree=degree, scale=self.mask.top)
         if area.gain is not None:
             self.program.require(height <= area.peak_gain + self.t / area.weight, scale=ripple)
         if area.limit < np.inf:
-            inset, scale = self.inset * ripple, max(ripple, area.limit - area.allowed(self.start.level))
+            scale = max(ripple, area.limit - area.allowed(self.start.level))
             self.clearances.append((self.program.require(height <= area.limit - inset, scale=scale), inset))
 
     def _require(self, area: Area, centre: Any, radius: Any, scale: float, inset: float = 0.0) -> None:
         """Keep H within `radius` of `centre` on an area, or with no radius, above it."""
+        self._impose(area, self.H - centre, radius, scale, inset)
 
+    def _impose(self, area: Area, error: Any, radius: Any, scale: float, inset: Any) -> None:
         def condition(error: Any) -> Any:
             return error >= 0 if radius is None else abs(error) <= radius
 
-        error, constraints = self.H - centre, []
+        constraints = []
         for patch in area.patches:
             region, degree = relaxation(self.mask, patch)
             constraints.append(self.program.require(condition(error), region, degree=degree, scale=scale))
         if len(area.spots) and not (error.known and radius is None):
-            constraints.append(self.program.require(condition(error(*area.spots.T)), scale=scale))
-        self.clearances += [(constraint, inset) for constraint in constraints if inset]
+            spots = self.program.require(condition(error(*area.spots.T)), scale=scale)
+            self.clearances.append((spots, inset(*area.spots.T) if callable(inset) else inset))
+        self.clearances += [(constraint, inset) for constraint in constraints if callable(inset) or inset]
 
     def _least_ripple(self) -> float:
         return 10 * min(allowance(self.mask, area, self.start.level) for area in self.mask.areas)
