@@ -109,6 +109,15 @@ class Section(HoldsFunctions):
             return float(abs(gains[0])), float(weights[0])
         return float(np.median(np.abs(gains))), float(np.median(weights[weights > 0]))
 
+    @property
+    def light_weight(self) -> float:
+        """A weight that nearly all of the band reaches. The least would say nothing if it falls to 0."""
+        weights = self.samples[1]
+        if self.is_flat or len(weights) == 1:
+            return float(weights[0])
+        widths = np.gradient(self.grid(0)) * (weights > 0)
+        return float(np.quantile(weights, 0.05, weights=widths, method="inverted_cdf"))
+
     @cached_property
     def top(self) -> float:
         """The largest amplitude that the band asks for, as opposed to allows."""

@@ -12,10 +12,10 @@ from pysosdt.filters.wording import decibels
 
 ACCURACY = 1e-4  # an optimal objective is this close to its bound, relatively
 OVER_CAP = 1e-8  # a cap is met at a band's edge, so it cannot be kept clear as a limit is
+EXCUSED = 1e-6  # the most error in one band that rounding in a heavier one may account for
 CAP_BINDS = "the cap on the gaps binds; gaps='free' would give a lower error, and a peak in a gap"
 
 _SPIKE = 1.05  # a free gap that passes the cap by this factor is worth a warning
-_EXCUSED = 1e-6  # the most error in one band that rounding in a heavier one may account for
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Verdict:
 
 def excusable(rounding: float, top: float, lightest: float) -> float:
     """Return how much of a weighted error may pass as `rounding`, given the least weight of any band."""
-    return min(rounding, _EXCUSED * top * lightest)
+    return min(rounding, EXCUSED * top * lightest)
 
 
 def rounding_note(size: str) -> str:

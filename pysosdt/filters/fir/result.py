@@ -90,8 +90,9 @@ def judged(
 def _within_rounding(spec: Specification, objective: float, bound: float) -> bool:
     """Whether no filter can be better by more than the rounding of ordinary taps."""
     mask = spec.asked
-    weights = [weight for _, weight in corridors.typical(mask)]
-    rounding = verdict.excusable(3 * RESOLUTION * spec.size * max(weights), spec.size, min(weights))
+    heaviest = max(weight for _, weight in corridors.typical(mask))
+    lightest = min(s.light_weight for s in mask.sections if s.has_gain) ** (1 if mask.norm == "max" else 0.5)
+    rounding = verdict.excusable(3 * RESOLUTION * spec.size * heaviest, spec.size, lightest)
     return corridors.level_of(mask, objective) - corridors.level_of(mask, bound) <= rounding
 
 

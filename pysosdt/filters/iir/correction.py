@@ -16,6 +16,7 @@ from pysosdt.filters.iir.ratio import Orders, Ratio
 from pysosdt.programs import Program
 
 _ROUNDING = 1e-15
+_BLUR = 1e-10  # a slack that is this share of the height has six digits
 _TOL, _ATOL = 0.05, 1e-10  # a step needs only the size of its margin
 
 
@@ -36,6 +37,9 @@ def correct(room: Room, weight: np.ndarray, level: float, orders: Orders, cautio
     free = _keeping_exact(room, tables)
     if not free.size:
         return Step(Ratio(tables.bases, np.ones(len(free))), np.inf, -np.inf, out_of_reach=True)
+    if room.corridor.exact:
+        clear = (pushes > 0) | ~_blurred(rows, free)
+        rows, pushes, held = rows[clear], pushes[clear], held[clear]
     # In an orthonormal basis of the slacks, the program is as well scaled for a ripple of 1e-10 as of 0.1.
     sizes, directions = np.linalg.svd(np.linalg.qr(rows @ free, mode="r"), full_matrices=False)[1:]
     rank = np.count_nonzero(sizes > _ROUNDING * sizes[0])
@@ -89,6 +93,12 @@ def _keeping_exact(room: Room, tables: Tables) -> np.ndarray:
         if exact
         else np.eye(rows.shape[1])
     )
+
+
+def _blurred(rows: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """Mark the slacks that the exact values all but fix. Their rounding errors would pass for limits."""
+    lengths = np.linalg.norm(rows, axis=1)  # about the height over the room
+    return np.linalg.norm(rows @ free, axis=1) < lengths * np.clip(_BLUR * lengths, _BLUR, 1e-4)
 
 
 def _widest(A: np.ndarray, pushes: np.ndarray, total: np.ndarray) -> tuple[np.ndarray, float, float] | None:

@@ -42,6 +42,8 @@ class Corridor:
         Places in the s-plane, ``s = 1j tan(w / 2)`` on the axis, where poles are likely to be needed.
     top : float
         The largest value that is asked for.
+    fine_level : float
+        A level above it leaves much room somewhere, however little a heavy weight leaves elsewhere.
     cap : callable, optional
         A level to the upper limit where there is no wall, and its rate of growth.
     exact : dict
@@ -61,6 +63,7 @@ class Corridor:
     top: float
     power: int
     hints: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    fine_level: float = np.inf
     cap: Callable[[float], tuple[float, float]] | None = None
     exact: dict[float, float] = field(default_factory=dict)
     notches: tuple[float, ...] = ()
@@ -75,8 +78,9 @@ class Corridor:
         return abs(gap(abscissa(angles)[:, None], abscissa(np.array(self.notches)))).prod(axis=1)
 
     def drawn_in(self, limit: Any, side: int) -> Any:
-        """Apply the inset to a limit, unless it is one of the exact values."""
-        return limit if limit in self.exact.values() else limit * (1 - side * self.inset)
+        """Apply the inset to a limit, but stop at any exact value on the way."""
+        stops = [value for value in self.exact.values() if side * value <= side * limit]
+        return (max if side == UPPER else min)([limit * (1 - side * self.inset), *stops])
 
     def spread(self, count: int) -> np.ndarray:
         """Return this many angles inside each segment, crowding towards its ends."""

@@ -9,6 +9,7 @@ from pysosdt.errors import InputError
 from pysosdt.filters.arguments import as_fs, check_size
 from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
 from pysosdt.filters.section import TOUCH
+from pysosdt.filters.verdict import EXCUSED
 
 _HUBS = 8
 _MOST_HINTS = 200
@@ -83,6 +84,7 @@ class Data:
             hints=((spots[1:] + spots[:-1]) / 2)[:: len(spots) // _MOST_HINTS + 1],
             hubs=_hubs(np.tan(angles[(angles > 0) & (angles < np.pi)] / 2)),
             top=float(values.max()),
+            fine_level=float(EXCUSED * values.max() / spreads.max()),
             power=1,
             analog_top=float(angles[-1]) if self.analog else None,
         )

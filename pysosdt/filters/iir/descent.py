@@ -65,9 +65,9 @@ class Descent:
     @property
     def at_floor(self) -> bool:
         """Whether rounding hides any further gain."""
-        return (
-            self.best.narrowest < FLOOR and self.best.level >= 2 * self._pinch and merit(self.best) < np.inf
-        )
+        best = self.best
+        floor = FLOOR if best.level <= self.corridor.fine_level else _NOISE
+        return best.narrowest < floor and best.level >= 2 * self._pinch and merit(best) < np.inf
 
     @property
     def near_floor(self) -> bool:
@@ -99,6 +99,8 @@ class Descent:
     def exchange(self, found: Survey, level: float) -> None:
         """Exchange extrema while that raises the level at which the ratio touches the walls."""
         last, tol = -1.0, self.tol if self.tol >= ROUGH else self.tol / 100  # further digits come cheaply
+        if self.corridor.exact and self.tol < ROUGH:
+            tol /= 1000  # beside an exact value on a limit, a breach lowers the level by its square root
         for _ in range(_EXCHANGES if found.ratio.orders == self.orders and level > 0 else 0):
             try:
                 step = levelled(self.corridor, found, level)

@@ -33,14 +33,20 @@ Filter = TypeVar("Filter", bound=Measured)
 def finish(descent: Descent, realise: Callable[[Survey], Filter]) -> Filter:
     """Return the first sound filter whose objective is all but the best, or else the best of those tried."""
     goal = descent.bound if descent.closed and not descent.at_floor else descent.best.level
+    # Beside an exact value on a limit, a breach that passes for rounding can take a filter below the bound.
+    least = descent.bound * (1 - ACCURACY / 2) if descent.corridor.exact else 0.0
     tried: list[Filter] = []
+
+    def flaws(made: Filter) -> tuple[float, bool]:
+        return made.fault, 0 < made.objective < least
+
     for found in _candidates(descent, lambda: bool(tried[-1].fault)):
         tried.append(realise(found))
         # The first polish is cheap, so it is worth making for one more digit.
         share = 0.7 if found.room.corridor.inset else 0.01
-        if not tried[-1].fault and tried[-1].objective <= goal * (1 + share * ACCURACY):
+        if not any(flaws(tried[-1])) and tried[-1].objective <= goal * (1 + share * ACCURACY):
             break
-    return min(tried, key=lambda each: (each.fault, each.objective))
+    return min(tried, key=lambda each: (*flaws(each), each.objective))
 
 
 def _candidates(descent: Descent, broke: Callable[[], bool]) -> Iterator[Survey]:

@@ -17,7 +17,7 @@ from pysosdt.filters.iir.result import RationalDesign, judge_objective, orders_t
 from pysosdt.filters.iir.survey import Survey
 from pysosdt.filters.progress import ProgressLine
 from pysosdt.filters.result import warn_of
-from pysosdt.filters.verdict import Verdict
+from pysosdt.filters.verdict import EXCUSED, Verdict, excusable
 
 _SPIKE = 10  # a peak between the data that is this many times their largest is worth a note
 
@@ -38,6 +38,16 @@ class _MeasuredFit:
     @property
     def objective(self) -> float:
         return float((self.data.weights * abs(self.errors)).max())
+
+    @property
+    def rounding(self) -> float:
+        """The objective that only rounding explains. That of a heavy sample excuses no miss of another."""
+        data = self.data
+        missed = (abs(self.errors) > EXCUSED * data.values) & (data.weights > 0)
+        rounding = float((data.weights * data.values).max()) * self.factors.resolution(data.places)
+        return (
+            excusable(rounding, data.values.max(), data.weights[missed].min()) if missed.any() else rounding
+        )
 
     @property
     def fault(self) -> float:
@@ -134,9 +144,8 @@ def fit_magnitude(
     )
     with single_threaded(), np.errstate(all="ignore"), ProgressLine(title) as progress:
         made, bound, near_floor = _best(data, orders, progress)
-        rounding = float((data.weights * data.values).max()) * made.factors.resolution(data.places)
         notes = Verdict(["rounding has put a pole on the axis"] if made.fault else [])
-        judge_objective(notes, made.objective, bound, rounding, near_floor)
+        judge_objective(notes, made.objective, bound, made.rounding, near_floor)
         notes.remarks += _spike_notes(made)
     fit = MagnitudeFit(
         **notes.fields(),

@@ -104,7 +104,7 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool)
     notes = verdict.Verdict(verdict.breach_notes(measured.readings, made.spike))
     if not made.factors.is_stable:
         notes.faults.append("rounding has put a pole on the unit circle")
-    judge_objective(notes, made.objective, bound, made.rounding * _weight_of_rounding(mask), near_floor)
+    judge_objective(notes, made.objective, bound, _weighted_rounding(made), near_floor)
     notes.cautions += verdict.gap_notes(mask, measured)
     if mask.has_objective and bound and not (near_floor or made.spike) and verdict.cap_binds(mask, measured):
         notes.remarks.append(verdict.CAP_BINDS)
@@ -121,10 +121,13 @@ def judged(made: MeasuredFilter, orders: Orders, bound: float, near_floor: bool)
     )
 
 
-def _weight_of_rounding(mask: Mask) -> float:
+def _weighted_rounding(made: MeasuredFilter) -> float:
     """Sections round in proportion to their gain, so a heavy weight on a stopband excuses nothing."""
+    mask = made.mask
     medians = [section.medians for section in mask.sections if section.has_gain] or [(0.0, 1.0)]
-    return max(min(w for _, w in medians), *(w * gain / (mask.top or 1) for gain, w in medians))
+    weight = max(min(w for _, w in medians), *(w * gain / (mask.top or 1) for gain, w in medians))
+    lightest = min((section.light_weight for section in mask.sections if section.has_gain), default=1.0)
+    return verdict.excusable(made.rounding * weight, mask.top, lightest)
 
 
 def judge_objective(

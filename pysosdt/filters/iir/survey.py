@@ -14,6 +14,7 @@ _NUDGE = 1e-13  # keeps the grid off the ends of a segment, where the walls jump
 _STRETCHES = 100
 _NARROWEST = 1e-15  # the least room between two walls that counts, as a share of the upper one
 _FAR = -0.97  # an excess that makes no extremum worth having
+_LEAST_RISE = 1e-13  # the least change of a height that is more than rounding, as a share of it
 _TINY = 1e-300
 
 
@@ -66,14 +67,13 @@ class Survey:
             replace(corridor, inset=corridor.inset / 2, ceiling=corridor.ceiling / 2), self.room.angles
         )
         heights, rates = room.heights(self.guess)
-        hard = (
-            (rates == 0)
-            & (heights > 0)
-            & ~np.isin(heights, corridor.height(np.array([*corridor.exact.values()])))
-        )
+        hard = (rates == 0) & (heights > 0) & ~np.isin(room.angles, list(corridor.exact))
+        # A limit with an exact value on it has no inset, and may be passed by rounding.
+        pinned = np.isin(heights, corridor.height(np.array([*corridor.exact.values()])))
+        passed = room.sides * (self.heights - heights) > 100 * _LEAST_RISE * heights * pinned
         # Closing a dip below zero changes the gain everywhere, by about its depth.
         dips = self.heights < -max(1e-5 * self.least_room, 1e-14) * self.widths
-        return bool((room.sides * (self.heights - heights) > 0)[hard].any() or dips.any())
+        return bool(passed[hard].any() or dips.any())
 
     @cached_property
     def least_room(self) -> float:
@@ -122,6 +122,8 @@ def survey(corridor: Corridor, ratio: Ratio, level: float, rounds: int) -> Surve
         points = left[:, None] + (right - left)[:, None] * ZOOM
         best = excess(points.ravel()).reshape(2, *points.shape)[side, rows].argmax(axis=1)
         left, places, right = (points[rows, (best + k).clip(0, len(ZOOM) - 1)] for k in (-1, 0, 1))
+    if corridor.exact:
+        places = _off_exact(corridor, ratio, places, grid[top], (first | last)[top])
     # An extremum at the end of a segment belongs to the spot beside it, if that has the same walls.
     ends = np.isin(places, grid[first | last])
     angles = np.union1d(places[~ends], corridor.spots)
@@ -139,6 +141,18 @@ def angles_near(roots: np.ndarray, least: np.ndarray | float = 0.0) -> np.ndarra
     """Return angles that resolve the lobes of roots in the s-plane, as if `least` from the axis or more."""
     widths = np.maximum(abs(roots.real), least)
     return 2 * np.arctan(abs(abs(roots.imag)[:, None] + widths[:, None] * _AROUND)).ravel()
+
+
+def _off_exact(
+    corridor: Corridor, ratio: Ratio, places: np.ndarray, starts: np.ndarray, at_end: np.ndarray
+) -> np.ndarray:
+    """Undo the searches that began beside an exact value and found only rounding errors.
+
+    If that value is on a wall, such a place would pass for one more touch, and prove a false bound.
+    """
+    beside = at_end & (abs(starts[:, None] - list(corridor.exact)).min(axis=1) < 10 * _NUDGE)
+    before, after = (_heights(corridor, ratio, angles)[0] for angles in (starts, places))
+    return np.where(beside & (abs(after - before) < _LEAST_RISE * before), starts, places)
 
 
 def _heights(corridor: Corridor, ratio: Ratio, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

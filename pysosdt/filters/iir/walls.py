@@ -1,6 +1,7 @@
 """The corridors of a mask: for its objective, and for the question whether its limits can be met."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ import numpy as np
 from pysosdt.filters.iir.corridor import LOWER, UPPER, Corridor, Wall
 from pysosdt.filters.mask import Mask
 from pysosdt.filters.section import TOUCH, Section
+from pysosdt.filters.verdict import EXCUSED
 
 _MOST_JUMPS = 20  # of a gain, that get walls of their own; the largest decides the least level
 
@@ -17,7 +19,9 @@ def objective_corridor(mask: Mask) -> Corridor:
     """The level is the largest weighted error."""
     hints = [s.grid(0)[::3] for s in mask.sections if len(s.parts) > 1 or s.parts[0][2] > 2]
     jumps = [w for section in mask.sections for w in section.jumps[:_MOST_JUMPS, 0]]
-    return _corridor(mask, _asked, mask.cap, np.concatenate([np.zeros(0), *hints]), jumps)
+    corridor = _corridor(mask, _asked, mask.cap, np.concatenate([np.zeros(0), *hints]), jumps)
+    lightest = min(section.light_weight for section in mask.sections if section.has_gain)
+    return replace(corridor, fine_level=EXCUSED * mask.top * lightest)
 
 
 def limits_corridor(mask: Mask) -> Corridor:

@@ -204,7 +204,13 @@ def test_a_constant_is_met_exactly(gain):
 
 
 def test_a_heavy_weight_on_a_stopband_does_not_pass_a_poor_filter_as_rounding():
-    assert elliptic_stopband(22, 0.2, 0.3, 0.95, 1.05) * 1e14 < 0.05  # so this level is within reach
+    assert elliptic_stopband(30, 0.2, 0.3, 0.95, 1.05) * 1e20 < 0.05  # so this level is within reach
     with pytest.warns(UserWarning, match="rounding"):
-        design = ps.design_iir(22, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e14)])
+        design = ps.design_iir(30, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e20)])
     assert design.status == "inaccurate"
+
+
+def test_a_very_deep_stopband_does_not_end_the_search_while_the_passband_is_rough():
+    design = ps.design_iir(22, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e14)])
+    best = equal_ripples(lambda low, high: 1e14 * elliptic_stopband(22, 0.2, 0.3, low, high))
+    assert design.objective == pytest.approx(best, rel=1e-4)
