@@ -16,6 +16,7 @@ from pysosdt.filters.iir.survey import Survey
 _STEPS = 25
 _SHIFT = 0.0123  # any change of level that is unlikely to be an eigenvalue
 _NEAR = 0.03  # from here Newton's method takes over from the eigenvalues
+_POSITIVE = 1e-10  # a smaller denominator, against its mean, may owe its sign to rounding
 _EXACT_FIT = 1e-14  # walls that move less than this with the level have met
 
 
@@ -59,7 +60,9 @@ def levelled(corridor: Corridor, found: Survey, level: float) -> tuple[Ratio, fl
             return Ratio(tables.bases, c), 0.0
         level *= 1 + np.clip(change, -0.99, 10)
         if size < 1e-8 or last / 2 < size < 1e-3:
-            return (Ratio(tables.bases, c), level * (1 - size)) if (tables.below @ c > 0).all() else None
+            below = tables.below @ c
+            sound = below.min() > _POSITIVE * abs(below.mean())
+            return (Ratio(tables.bases, c), level * (1 - size)) if sound else None
         last = size
     return None
 
