@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysosdt.conic.check import share_in_use, smallest
+from pysosdt.conic.check import INACCURATE, share_in_use, smallest
 from pysosdt.conic.faint import Faint
 from pysosdt.conic.loop import Iterate
 from pysosdt.conic.presolve import Presolved
@@ -50,20 +50,28 @@ class Gauge:
         form, scale = prepared.model.form, abs(prepared.objective_scale)
         self.prepared, self.faint = prepared, Faint(form)
         # The gap counts against |objective| + unit: 1, unless all data make objectives far smaller or larger.
-        self.unit = min(scale, max(1.0, scale * min(1e-5, smallest(form.b) * smallest(form.c))))
+        self.depth = smallest(form.b) * smallest(form.c)
+        self.unit = min(scale, max(1.0, scale * min(1e-5, self.depth)))
         self.has_objective = problem.b.any() and (problem.c.any() or bool(problem.K.diagcost))
         self.has_huge_data = max(scale, *(abs(v).max(initial=0) for v in (problem.b, problem.c))) > _HUGE
 
-    @property
-    def has_depth(self) -> bool:
-        """Whether some data lie so far below others that the error stands still on the way down to them."""
-        return self.has_huge_data or self.faint.present
+    def is_descending(self, point: Iterate) -> bool:
+        """Whether the method is on its way down to data far below the rest. The error then stands still."""
+        has_depth = self.has_huge_data or self.faint.present
+        return has_depth and not point.rough and point.theta > 1e-20 * self.depth * point.tau
 
     def quality(self, residual: float, gap: float, objective: float) -> Quality:
         """Combine a relative residual with a gap on the caller's scale."""
         error = max(residual, gap / (self.unit + abs(objective)))
         sharp = gap / (10 * abs(objective) + 1e-5 * self.unit) if self.has_objective else 0.0
         return Quality(error, max(error, sharp))
+
+    def refutes(self, new: Estimate, old: Estimate) -> bool:
+        """Whether a usable iterate is far nearer to feasible than another, and far from its objective."""
+        residuals = [max(e.primal_residual, e.dual_residual) for e in (new, old)]
+        doubt = 100 * (new.quality.error + old.quality.error) * (self.unit + abs(new.objective))
+        is_sounder = new.quality.error <= INACCURATE and residuals[0] < residuals[1] / 10
+        return is_sounder and abs(new.objective - old.objective) > doubt
 
     def estimate(self, point: Iterate) -> Estimate:
         """Read the figures of an iterate."""

@@ -10,13 +10,17 @@ from pysosdt.conic.check import Check
 from pysosdt.conic.gauge import Estimate
 from pysosdt.conic.log import Log, Stream
 from pysosdt.conic.loop import iterates
-from pysosdt.conic.presolve import Presolved, presolve
+from pysosdt.conic.presolve import presolve
+from pysosdt.conic.presolve.boost import better_boost
 from pysosdt.conic.problem import Problem
 from pysosdt.conic.solution import Progress, Solution, Status
 from pysosdt.conic.threads import single_threaded
 from pysosdt.conic.verdict import Answer, Referee, certify
 from pysosdt.errors import InputError
 from pysosdt.memory import refusing, require
+
+_RESTARTS = 6
+_FAR_OUT = 1e-3  # a tau that shows the solution, if any, to be far larger than the data
 
 
 def solve(
@@ -96,7 +100,7 @@ def solve(
     _require_memory(problem)
     check = Check(problem)
     with single_threaded(), np.errstate(all="ignore"), refusing("the solve", "use fewer equations"):
-        answer = _answer(check, presolve(problem, bool(structure)), tol, log, report)
+        answer = _answer(check, bool(structure), tol, log, report)
     objective, dual_objective = check.objectives(answer.point)
     if answer.status in (Status.primal_infeasible, Status.dual_infeasible):
         objective = dual_objective = np.inf if answer.status == Status.primal_infeasible else -np.inf
@@ -124,23 +128,28 @@ def _require_memory(problem: Problem) -> None:
 
 
 def _answer(
-    check: Check,
-    prepared: Presolved,
-    tol: float,
-    log: Log,
-    report: Callable[[Estimate], Status | None],
+    check: Check, structure: bool, tol: float, log: Log, report: Callable[[Estimate], Status | None]
 ) -> Answer:
-    for note in prepared.notes:
-        log.line(note)
-    for ray in prepared.rays:
-        if answer := certify(check, ray):
-            return answer
-    referee = Referee(check, prepared, tol)
-    for point in iterates(prepared.model, referee.far_off):
-        estimate = referee.gauge.estimate(point)
-        limit = report(estimate)
-        if answer := referee.review(estimate):
-            return answer
-        if limit or referee.stalled(point):
-            return referee.conclude(limit or Status.stalled)
-    return referee.conclude(Status.stalled)
+    problem, boost = check.problem, None
+    restarts = _RESTARTS if (problem.K.q or problem.K.r) and not problem.K.xcomplex else 0
+    while True:
+        prepared = presolve(problem, structure, boost)
+        for note in ["restart: lopsided Lorentz cones evened out"] if boost else prepared.notes:
+            log.line(note)
+        for ray in prepared.rays:
+            if answer := certify(check, ray):
+                return answer
+        referee = Referee(check, prepared, tol)
+        for point in iterates(prepared.model, referee.far_off):
+            estimate = referee.gauge.estimate(point)
+            limit = report(estimate)
+            if answer := referee.review(estimate):
+                return answer
+            if limit or referee.stalled(point):
+                return referee.conclude(limit or Status.stalled)
+            may_restart = restarts and point.tau < _FAR_OUT and referee.far_off()
+            if may_restart and (better := better_boost(problem, referee.as_solution(point), boost)):
+                boost, restarts = better, restarts - 1
+                break
+        else:
+            return referee.conclude(Status.stalled)

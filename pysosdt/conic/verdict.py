@@ -17,7 +17,8 @@ from pysosdt.conic.solution import Status
 
 # A certificate is pursued to the first figure, and accepted at the second if rounding stops it sooner.
 _CERTAIN, _CONVINCING = 1e-11, 1e-6
-_CLOSED = 1e-2  # a relative gap that the iterates of an infeasible problem do not reach
+# Relative gaps that overrule these two: the iterates of an infeasible problem do not come so close.
+_CLOSED, _NARROW = 1e-2, 0.1
 _FALL, _PLUNGE = 0.8, 0.1  # progress; and that of a certificate, if it is to count beside a usable solution
 _KEPT = 3  # iterates kept for the end, as the best on our scale may not be the best on the caller's
 
@@ -38,15 +39,18 @@ class Referee:
         self.check, self.prepared, self.tol = check, prepared, tol
         self.gauge = Gauge(check.problem, prepared)
         self.unchecked: list[Estimate] = []
-        self.best: tuple[Quality, Answer] | None = None
-        self.rays: dict[bool, tuple[float, Iterate]] = {}  # by whether the certificate is y
+        self.best: tuple[Quality, Answer, Estimate] | None = None
+        self.rays: dict[bool, list[tuple[float, Iterate]]] = {}  # by whether it is y; the best first
         self.bars = dict.fromkeys((True, False), _CONVINCING)  # the figure that the next must beat
         self.records = np.full(5, np.inf)  # the least error so far, and then the other signs of progress
         self.idle = 0  # iterations since the last
+        self.converged = False  # by the loop's own measure
 
     def review(self, e: Estimate) -> Answer | None:
         """Take in an iterate, and return an answer if it ends the solve."""
         quality = e.quality
+        self.converged |= quality.error <= _CONVINCING
+        self._forget_refuted(e)
         if quality.merit <= self.tol:
             quality, answer = self._try_solution(e)
             if quality.merit <= self.tol:
@@ -80,15 +84,28 @@ class Referee:
             return best
         # A huge solution looks like a poor certificate, so an inaccurate one yields only to a far better one.
         is_usable = best.error <= INACCURATE
-        for is_y in self.rays:
-            if (answer := self._try_ray(is_y)) and (answer.error < best.error**2 or not is_usable):
+        for answer in (self._try_ray(is_y, *ray) for is_y, rays in self.rays.items() for ray in rays):
+            if answer and (answer.error < best.error**2 or not is_usable):
                 return answer
-        # A point so large that rounding hides b or c is itself a certificate.
+        # A point so large that rounding hides b or c is itself a certificate, unless it solves our form.
         x, y, X = best.point.x, best.point.y, best.point.X
-        for ray in (Point(x, 0 * y, X), Point(0 * x, y, [0 * M for M in X])):
+        for ray in () if self.converged else (Point(x, 0 * y, X), Point(0 * x, y, [0 * M for M in X])):
             if (answer := certify(self.check, ray, strict=True)) and answer.error <= 1e-14:
                 return answer
         return best if is_usable else replace(best, status=reason)
+
+    def as_solution(self, point: Iterate) -> Point:
+        """The caller's point for an iterate."""
+        return self._point(point, 1 / point.tau, 1 / point.tau)
+
+    def _forget_refuted(self, e: Estimate) -> None:
+        """Drop iterates that only seemed good, as when the method rests at one well and finds a deeper."""
+        sound = [old for old in self.unchecked if not self.gauge.refutes(e, old)]
+        if self.best and self.gauge.refutes(e, self.best[2]):
+            self.best = None
+        elif len(sound) == len(self.unchecked):
+            return
+        self.unchecked, self.records[:2] = sound, np.inf
 
     def _note_progress(self, e: Estimate, quality: Quality) -> None:
         error = quality.error
@@ -98,7 +115,7 @@ class Referee:
             (quality.merit, _FALL * (error <= self.tol)),
             (e.y_as_ray, ray_fall),
             (e.x_as_ray, ray_fall),
-            (e.iterate.theta, _FALL * (error > self.tol and self.gauge.has_depth and not e.iterate.rough)),
+            (e.iterate.theta, _FALL * (error > self.tol and self.gauge.is_descending(e.iterate))),
         ]
         figures, shares = map(np.array, zip(*signs, strict=True))
         self.idle = 0 if (figures < shares * self.records).any() else self.idle + 1
@@ -106,15 +123,18 @@ class Referee:
 
     def _review_ray(self, e: Estimate, is_y: bool) -> Answer | None:
         point, figure = e.iterate, e.y_as_ray if is_y else e.x_as_ray
-        if e.gap < _CLOSED and figure < _CONVINCING:  # the objectives meet, so it is a huge solution
+        objectives_meet = e.gap < (_NARROW if figure > _CERTAIN else _CLOSED)
+        if objectives_meet and figure < _CONVINCING:  # so it is a huge solution
             self.rays.pop(is_y, None)
             self.bars[is_y] = figure / 1000
         if not figure < self.bars[is_y]:
             return None
-        self.rays[is_y], self.bars[is_y] = (figure, point), figure
+        # A rough step may have spoilt the certificate, so the last one before such steps stays.
+        smooth = [ray for ray in self.rays.get(is_y, []) if point.rough and not ray[1].rough]
+        self.rays[is_y], self.bars[is_y] = [(figure, point), *smooth], figure
         if figure > _CERTAIN or self.gauge.faint.upsets_ray(point, is_y):
             return None
-        answer = self._try_ray(is_y)
+        answer = self._try_ray(is_y, figure, point)
         return answer if answer and answer.error <= 100 * _CERTAIN else None
 
     def _beats_best(self, quality: Quality) -> bool:
@@ -127,17 +147,16 @@ class Referee:
         return self.prepared.restore(scaled, is_ray=not (primal and dual))
 
     def _try_solution(self, e: Estimate) -> tuple[Quality, Answer]:
-        point = self.check.consistent(self._point(e.iterate, 1 / e.iterate.tau, 1 / e.iterate.tau))
+        point = self.check.consistent(self.as_solution(e.iterate))
         checked = self.gauge.quality(*self.check.solution(point), self.check.objectives(point)[0])
         error, merit = np.maximum((checked.error, checked.merit), (e.quality.error, e.quality.merit)).tolist()
         status = Status.optimal if error <= self.tol else Status.inaccurate
         found = Quality(error, merit), Answer(status, point, error)
         if self._beats_best(found[0]):
-            self.best = found
+            self.best = *found, e
         return found
 
-    def _try_ray(self, is_y: bool) -> Answer | None:
-        figure, point = self.rays[is_y]
+    def _try_ray(self, is_y: bool, figure: float, point: Iterate) -> Answer | None:
         return certify(self.check, self._point(point, float(not is_y), float(is_y)), figure)
 
 

@@ -1,5 +1,6 @@
 """Run the command in this process, or as a process of its own."""
 
+import signal
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -28,8 +29,11 @@ def start(tmp_path):
 
     def start(*arguments, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        # A shell ignores Ctrl-C in its background jobs, and their children inherit that.
+        inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
         command = [sys.executable, "-m", "pysosdt", *map(str, arguments)]
         processes.append(subprocess.Popen(command, cwd=tmp_path, text=True, **options))
+        signal.signal(signal.SIGINT, inherited)
         return processes[-1]
 
     yield start

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import linprog, nnls
 
 import pysosdt as ps
 
@@ -120,3 +120,37 @@ def test_a_huge_solution_is_not_a_certificate(size):
     solution = ps.solve(ps.Problem([[0, 1, 0], [0, 0, 1]], [0.5, size], [1, 0, 0], {"r": [3]}))
     assert solution.status in ("optimal", "inaccurate", "stalled")
     assert solution.objective == pytest.approx(size**2, rel=1e-6 if solution.status == "optimal" else 0.05)
+
+
+@pytest.mark.parametrize("size", [1e7, 1e9, 1e11, 1e13])
+@pytest.mark.parametrize("u", [0, 1])
+def test_a_lopsided_cone_keeps_its_small_side(u, size):
+    # As above, with u in either place.
+    A, c = np.eye(3)[[1 - u, 2]], np.eye(3)[u]
+    solution = ps.solve(ps.Problem(A, [0.5, size], c, {"r": [3]}))
+    assert solution.status in ("optimal", "inaccurate")
+    assert solution.objective == pytest.approx(size**2, rel=1e-7 if solution.status == "optimal" else 1e-3)
+
+
+@pytest.mark.parametrize("size", [1e5, 1e6, 1e7])
+@pytest.mark.parametrize("seed", range(3))
+def test_least_squares_on_huge_data(seed, size):
+    # The least t with |(t - 1, 2 r)| <= t + 1 and r = F v - g, for v >= 0.
+    rng = np.random.default_rng(seed)
+    F, g = rng.normal(size=(8, 3)), size * rng.normal(size=8)
+    G = np.block(
+        [[np.zeros((3, 1)), np.eye(3)], [np.ones((2, 1)), np.zeros((2, 3))], [np.zeros((8, 1)), 2 * F]]
+    )
+    h, K = np.r_[0, 0, 0, 1, -1, -2 * g], {"l": 3, "q": [10]}
+    solution = ps.solve(ps.Problem(-G.T, -np.eye(4)[0], h, K))
+    assert solution.status in ("optimal", "inaccurate")
+    tolerance = 1e-7 if solution.status == "optimal" else 1e-3
+    assert solution.y[0] == pytest.approx(nnls(F, g)[1] ** 2, rel=tolerance)
+
+
+@pytest.mark.parametrize("size", [1, 1e4, 1e8])
+def test_a_clash_is_proved_beside_a_lopsided_cone(size):
+    # 2 u v >= w^2 and v = 1/2, with w at least size and at most half of that.
+    A = [[0, 0, 0, 1, 0], [-1, 0, 0, 0, 1], [0, 1, 0, 0, 1]]
+    solution = ps.solve(ps.Problem(A, [0.5, size, size / 2], np.eye(5)[2], {"l": 2, "r": [3]}))
+    assert solution.status == "primal_infeasible"

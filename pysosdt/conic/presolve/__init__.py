@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from pysosdt.conic.form import Form, Point, Reduction
 from pysosdt.conic.model import Model
+from pysosdt.conic.presolve.boost import Boost
 from pysosdt.conic.presolve.congruence import balance_blocks
 from pysosdt.conic.presolve.dependent import drop_dependent
 from pysosdt.conic.presolve.dualise import dualise
@@ -50,10 +51,10 @@ class Presolved:
         return point
 
 
-def presolve(problem: Problem, structure: bool) -> Presolved:
+def presolve(problem: Problem, structure: bool, boost: Boost | None = None) -> Presolved:
     """Take every step, or without `structure` only those that any problem needs."""
     done = Presolved()
-    form = done.take(standardise(problem))
+    form = done.take(standardise(problem, boost.matrices(problem) if boost else ()))
     optional = (dualise, split_mirrored) if structure else ()
     for step in (merge_split_variables, *optional, equilibrate):
         form = done.take(step(form))

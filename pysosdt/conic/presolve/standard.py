@@ -4,7 +4,7 @@ The caller's x is ``T v`` for a sparse, perhaps complex T and the form's real v.
 are ``real(A T) v = real(b)``, with the imaginary parts of those in ``K.ycomplex`` below.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,9 +18,14 @@ from pysosdt.conic.spectrum import starts
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def standardise(problem: Problem) -> Reduction:
-    """Make the data real and symmetric, rotated cones plain, and 1 by 1 blocks nonnegative entries."""
+def standardise(problem: Problem, changes: Sequence[sp.csc_array] = ()) -> Reduction:
+    """Make the data real and symmetric, rotated cones plain, and 1 by 1 blocks nonnegative entries.
+
+    `changes` are further factors of T, from the left, that keep the cones.
+    """
     K, A, b, c = problem.K, problem.A, problem.b, problem.c.conj()
+    for change in changes:
+        A, c = sp.csc_array(A @ change), c @ change
     T, free, nonnegative, lorentz = None, K.f, K.l, np.array(K.q, dtype=np.intp)
     if K.xcomplex or K.r or K.s:
         T, free, nonnegative, lorentz = _substitution(K)
@@ -37,7 +42,10 @@ def standardise(problem: Problem) -> Reduction:
         y = point.y[: len(problem.b)].astype(complex if len(extra) else float)
         if len(extra):
             y[extra] += 1j * point.y[len(problem.b) :]
-        return Point(point.x if T is None else T @ point.x, y, point.X)
+        x = point.x if T is None else T @ point.x
+        for change in reversed(changes):
+            x = change @ x
+        return Point(x, y, point.X)
 
     return Reduction(Form(A, b.real, c.real, free, nonnegative, lorentz, tuple(_blocks(K))), restore)
 
