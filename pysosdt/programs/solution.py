@@ -27,7 +27,8 @@ class ProgramSolution:
     objective : float
         At the returned unknowns; infinite in those two cases.
     bound : float
-        No point of the relaxation does better. Its distance from `objective` is the uncertainty of both.
+        No point of the relaxation does better, but for residuals within `error`. Its distance from
+        `objective` is the uncertainty of both.
     error : float
         The worst residual or gap, relative to the data.
     iterations : int

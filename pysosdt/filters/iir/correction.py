@@ -18,6 +18,7 @@ from pysosdt.programs import Program
 _ROUNDING = 1e-15
 _BLUR = 1e-10  # a slack that is this share of the height has six digits
 _TOL, _ATOL = 0.05, 1e-10  # a step needs only the size of its margin
+_CLEAR, _CLOSE_TOL = 3, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,9 @@ def _widest(A: np.ndarray, pushes: np.ndarray, total: np.ndarray) -> tuple[np.nd
     program.require(np.c_[A @ rest, -pushes * size] @ unknowns + A @ first >= 0)
     program.maximize(unknowns[-1])
     solution = program.solve(tol=_TOL, atol=_ATOL)
+    if abs(solution.objective) < _CLEAR * solution.error:  # the residuals could account for the margin
+        solution = program.solve(tol=_CLOSE_TOL, atol=_ROUNDING)
     if not np.isfinite(solution.objective):
         return None
-    return (first + rest @ solution[unknowns][:-1]) / size, solution.objective, solution.bound
+    y = (first + rest @ solution[unknowns][:-1]) / size
+    return y, solution.objective, solution.bound + solution.error

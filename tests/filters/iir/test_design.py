@@ -214,3 +214,17 @@ def test_a_very_deep_stopband_does_not_end_the_search_while_the_passband_is_roug
     design = ps.design_iir(22, [Band(0, 0.2, gain=1), Band(0.3, 1, gain=0, weight=1e14)])
     best = equal_ripples(lambda low, high: 1e14 * elliptic_stopband(22, 0.2, 0.3, low, high))
     assert design.objective == pytest.approx(best, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("order", "edges", "weight"), [(14, (0.2, 0.3), 1e13), (18, (0.2, 0.3), 1e13), (22, (0.5, 0.55), 1e14)]
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_filter_that_passes_all_but_nothing_is_not_taken_for_the_best(order, edges, weight):
+    design = ps.design_iir(order, [Band(0, edges[0], gain=1), Band(edges[1], 1, gain=0, weight=weight)])
+
+    def is_within_reach(level):
+        return level >= 1 or weight * elliptic_stopband(order, *edges, 1 - level, 1 + level) <= level
+
+    assert not is_within_reach(design.bound * (1 - 1e-5))
+    assert design.status != "optimal" or not is_within_reach(design.objective * (1 - 1e-4))
