@@ -83,7 +83,7 @@ class Check:
         by_row, by_column = absolute_products(self.problem.A, point.x, point.y)
         stress = _stress(self.b, abs(self.b) + by_row)
         primal = _largest(_relative(stress * abs(residual), _largest(self.b), by_row))
-        dual = self._dual_residual(c - (A.T @ point.y.conj()).conj(), by_column)
+        dual = self._dual_residual(c - combined_rows(self.problem, point.y), by_column)
         # c'x - b'y = x'z + y'(A x - b), and neither term may hide in the other.
         primal_objective, dual_objective = self.objectives(point)
         gap = primal_objective - dual_objective
@@ -108,7 +108,7 @@ class Check:
         size = _largest(self.b[norms > 0] / norms[norms > 0]) or 1.0
         if not strict:
             size *= share_in_use(self.b, point.y, least=1.0)
-        return size * self._outside_dual(-(self.problem.A.T @ point.y.conj()).conj(), with_costs=False)
+        return size * self._outside_dual(-combined_rows(self.problem, point.y), with_costs=False)
 
     def dual_infeasibility(self, point: Point, strict: bool) -> float:
         """Likewise for ``c'x = -1`` and a feasible y."""
@@ -147,6 +147,11 @@ class Check:
 def _stress(data: np.ndarray, terms: np.ndarray) -> np.ndarray:
     """The factors on residuals that keep a huge datum, such as a bound of 1e20, from excusing the others."""
     return np.maximum(1, _largest(data) / (_LEEWAY * (max(1, smallest(data)) + terms)))
+
+
+def combined_rows(problem: Problem, y: np.ndarray) -> np.ndarray:
+    """``A'y``, without a conjugated copy of A."""
+    return (problem.A.T @ y.conj()).conj()
 
 
 def share_in_use(data: np.ndarray, ray: np.ndarray, least: float = 0.0) -> float:

@@ -18,7 +18,7 @@ def eigenvalues(v: np.ndarray, K: Layout) -> np.ndarray:
         [
             v[spans["l"]].real,
             _lorentz(v[spans["q"]], K.q),
-            _lorentz(_unrotate(v[spans["r"]], K.r), K.r),
+            _lorentz(unrotate(v[spans["r"]], K.r), K.r),
             _semidefinite(v[spans["s"]], K.s),
         ]
     )
@@ -30,7 +30,8 @@ def starts(sizes: tuple[int, ...] | np.ndarray) -> np.ndarray:
     return np.cumsum(lengths) - lengths
 
 
-def _unrotate(v: np.ndarray, sizes: tuple[int, ...]) -> np.ndarray:
+def unrotate(v: np.ndarray, sizes: tuple[int, ...]) -> np.ndarray:
+    """Turn consecutive rotated cones into plain ones."""
     heads, turned = starts(sizes), v.astype(np.result_type(v, float))
     first, second = v[heads].real, v[heads + 1].real
     turned[heads], turned[heads + 1] = (first + second) / np.sqrt(2), (first - second) / np.sqrt(2)

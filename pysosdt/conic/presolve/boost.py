@@ -10,13 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from pysosdt.conic.check import combined_rows
 from pysosdt.conic.form import Point
 from pysosdt.conic.presolve.equilibrate import reciprocal
 from pysosdt.conic.problem import Problem
-from pysosdt.conic.spectrum import starts
+from pysosdt.conic.spectrum import starts, unrotate
 
 _URGENT = 1e4  # a factor f costs f^2 in rounding, so this one leaves eight digits
-_WORTHWHILE = 30
+_WORTHWHILE = 30  # once one cone forces a restart, those that gain this much change too
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,8 @@ def better_boost(problem: Problem, point: Point, present: Boost | None) -> Boost
     """Return the boost that evens out the caller's point, if the present one leaves it too lopsided."""
     K, c = problem.K, problem.c
     sizes, first = np.array(K.q + K.r, dtype=np.intp), K.spans["q"].start
-    span, heads = slice(first, K.spans["r"].stop), starts(sizes)
-    slack = c - (problem.A.T @ point.y.conj()).conj()
-    x, z = (_unrotated(v[span].real, heads[len(K.q) :]) for v in (point.x, slack))
+    heads, slack = starts(sizes), c - combined_rows(problem, point.y)
+    x, z = (np.r_[v[K.spans["q"]], unrotate(v[K.spans["r"]], K.r)].real for v in (point.x, slack))
     tails = abs(x)
     tails[heads] = -1
     axes = np.lexsort((-tails, np.arange(len(sizes)).repeat(sizes)))[heads]
@@ -72,9 +72,3 @@ def better_boost(problem: Problem, point: Point, present: Boost | None) -> Boost
     return Boost(
         old.heads, np.where(changed, first + axes, old.axes), np.where(changed, factors, old.factors)
     )
-
-
-def _unrotated(v: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    plain = v.copy()
-    plain[heads], plain[heads + 1] = (v[heads] + v[heads + 1]) / 2**0.5, (v[heads] - v[heads + 1]) / 2**0.5
-    return plain

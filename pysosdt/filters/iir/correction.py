@@ -18,7 +18,7 @@ from pysosdt.programs import Program
 _ROUNDING = 1e-15
 _BLUR = 1e-10  # a slack that is this share of the height has six digits
 _TOL, _ATOL = 0.05, 1e-10  # a step needs only the size of its margin
-_CLEAR, _CLOSE_TOL = 3, 1e-3
+_CLEAR, _CLOSE_TOL = 3, 1e-3  # a margin under this many times the error is solved for again, more closely
 
 
 @dataclass(frozen=True, eq=False)
